@@ -2,19 +2,18 @@
 
 import collections
 import contextlib
-import warnings
 from collections.abc import Callable
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from . import Refusal, warn
-from .changes import LOST, Change, changes, log, recorded
+from .changes import LOST, Change, Marks, changes, log, recorded
 from .gradebook import Gradebook, back_up, merge, read_gradebook, write_gradebook
 from .limits import Limits, cores, refuse_windows
 from .master import Assignment
-from .matching import Matcher
 from .pages import feedback_path, write_pages
+from .renaming import new_names
 from .roster import Roster, read_roster
-from .rows import MISSING, NOBODY, Row, key
+from .rows import MISSING, Row, key
 from .saving import save
 from .scoring import score_all
 from .scripts import save_script, script_of
@@ -23,6 +22,9 @@ from .sorting import sort_out as sort_out
 from .students import MOODLE
 from .upload import write_upload
 from .writing import writing_of
+
+LAST_WRITTEN = "kept/gradebook.csv"
+Announce = Callable[[list[Change]], None]
 
 
 def files_folder(grades: Path) -> Path:
@@ -39,39 +41,29 @@ def grade(
     roster: Path | None = None,
     only: str | None = None,
     jobs: int | None = None,
-    announce: Callable[[list[Change]], None] = lambda found: None,
+    announce: Announce = lambda found: None,
 ) -> list[Row]:
     """Grade every hand-in, or ``only`` one assignment's, and return the rows of this grading."""
-    folder = files_folder(grades)
     _refuse_slips(submissions, grades, assignments, only)
+    folder = files_folder(grades)
     kept_roster = folder / "kept" / "roster.csv"
     if roster is None and kept_roster.exists() and grades.exists():
         roster = kept_roster
         warn("No ROSTER was given, so the last one was used.")
-    book = read_gradebook(grades)  # A slip in the table is better found before the long part.
-    people = read_roster(roster, {row.student for row in book.rows}) if roster else None
-    names = _new_names(book.rows, people, kept_roster, assignments) if people else {}
-    for row in book.rows:
+    rows = read_gradebook(grades).rows  # A slip in the table is better found before the long part.
+    people = read_roster(roster, {row.student for row in rows}) if roster else None
+    names = new_names(rows, people, kept_roster, assignments) if people else {}
+    for row in rows:
         row.student = names.get(row.student, row.student)
-    hand_ins = gather(submissions, assignments, people, book.rows)
+
+    hand_ins = gather(submissions, assignments, people, rows)
     if roster:  # The class list may lie among the hand-ins.
         hand_ins = [each for each in hand_ins if each.row.work_key != key(roster.read_bytes())]
-    hand_ins, main = _select(hand_ins, book, only)
+    hand_ins, main = _select(hand_ins, rows, only)
     _run(hand_ins, assignments, limits, folder, jobs or cores())
 
-    # Read again, since marks may have been saved in the meantime.
-    book = read_gradebook(grades)
+    book, before = _reopen(grades, names)
     book.separator = separator or book.separator
-    last = folder / "kept" / "gradebook.csv"
-    last_rows = []
-    with contextlib.suppress(Refusal):
-        last_rows = read_gradebook(last).rows if grades.exists() else []
-    for row in [row for row in book.rows + last_rows if row.student in names]:
-        page, row.student = feedback_path(folder / "feedback", row), names[row.student]
-        if page.exists():
-            page.replace(feedback_path(folder / "feedback", row))
-    # The tool's own copy shows what was lost if an old table has been saved over a newer one.
-    before = recorded(book.rows) | recorded(last_rows)
     fresh = [each.row for each in hand_ins]
     if people:
         fresh += _missing(people, {only} if only else {r.assignment for r in fresh}, book, fresh)
@@ -81,31 +73,51 @@ def grade(
             row.written_max = assignments[row.assignment].points("written")
     rows = merge(book, fresh)
     found = changes(before, book.rows)
-    # In this order, an interruption can make a change be announced twice, but never not at all.
+    _record(grades, book, found, announce)
+    if roster:
+        save(kept_roster, roster.read_bytes())
+
+    changed = {change.assignment for change in found}
+    for name in sorted({*assignments, ""} & ({only, *changed} if only else {*assignments, ""})):
+        theirs = [row for row in book.rows if row.assignment == name]
+        pages = write_pages(folder, theirs, assignments.get(name), book.separator)
+        # A worksheet is for one assignment.
+        if people and name and pages and (people.site != MOODLE or name == main):
+            write_upload(folder / "upload", people, assignments[name], book, pages)
+        elif people and name and name in changed:
+            warn(f"{name}: its marks have changed. To upload them, grade with its own worksheet.")
+    if people and people.site == MOODLE and not main:
+        warn("For Moodle, say which assignment this is: ASSIGNMENT=name.")
+    return rows
+
+
+def _reopen(grades: Path, names: dict[str, str]) -> tuple[Gradebook, Marks]:
+    """The table with any marks saved during the run, and the marks as last written.
+
+    The tool's own copy shows what was lost if an old table has been saved over a newer one.
+    """
+    book, folder, last = read_gradebook(grades), files_folder(grades), []
+    with contextlib.suppress(Refusal):
+        last = read_gradebook(folder / LAST_WRITTEN).rows if grades.exists() else []
+    for row in [row for row in book.rows + last if row.student in names]:
+        page, row.student = feedback_path(folder / "feedback", row), names[row.student]
+        if page.exists():
+            page.replace(feedback_path(folder / "feedback", row))
+    return book, recorded(book.rows) | recorded(last)
+
+
+def _record(grades: Path, book: Gradebook, found: list[Change], announce: Announce) -> None:
+    """In this order, an interruption can make a change be announced twice, but never not at all."""
+    folder = files_folder(grades)
     log(folder / "changes.csv", found, book.separator)
     announce(found)
     for name in {change.assignment for change in found}:
         for stale in (f"{name}.csv", f"{name}-feedback.zip"):
             (folder / "upload" / stale).unlink(missing_ok=True)
     if any(change.why == LOST for change in found):
-        back_up(last, folder / "backups")
+        back_up(folder / LAST_WRITTEN, folder / "backups")
     write_gradebook(grades, book, folder / "backups")
-    save(last, grades.read_bytes())
-    if roster:
-        save(kept_roster, roster.read_bytes())
-
-    wanted = {only, *(change.assignment for change in found)} if only else {*assignments, ""}
-    for name in sorted(wanted & {*assignments, ""}):
-        theirs = [row for row in book.rows if row.assignment == name]
-        pages = write_pages(folder, theirs, assignments.get(name), book.separator)
-        # A worksheet is for one assignment.
-        if people and name and pages and (people.site != MOODLE or name == main):
-            write_upload(folder / "upload", people, assignments[name], book, pages)
-        elif people and name and any(change.assignment == name for change in found):
-            warn(f"{name}: its marks have changed. To upload them, grade with its own worksheet.")
-    if people and people.site == MOODLE and not main:
-        warn("For Moodle, say which assignment this is: ASSIGNMENT=name.")
-    return rows
+    save(folder / LAST_WRITTEN, grades.read_bytes())
 
 
 def _refuse_slips(
@@ -121,13 +133,13 @@ def _refuse_slips(
         raise Refusal(f"ASSIGNMENT must be one of {', '.join(assignments)}, not {only!r}")
 
 
-def _select(hand_ins: list[HandIn], book: Gradebook, only: str | None) -> tuple[list[HandIn], str]:
+def _select(hand_ins: list[HandIn], rows: list[Row], only: str | None) -> tuple[list[HandIn], str]:
     """The hand-ins to grade, and the assignment that the download is mainly of, if any."""
     tally = collections.Counter(each.row.assignment for each in hand_ins if each.row.assignment)
     if only and tally and only not in tally:
         raise Refusal(f"ASSIGNMENT is {only}, but the hand-ins are of {', '.join(sorted(tally))}")
     main = only or next((name for name in tally if 2 * tally[name] > tally.total()), "")
-    known = {(row.file_key, row.work_key): row.assignment for row in book.rows}
+    known = {(row.file_key, row.work_key): row.assignment for row in rows}
     for row in (each.row for each in hand_ins):  # A PDF does not say what it is for.
         row.assignment = row.assignment or known.get((row.file_key, row.work_key)) or main
     others = [each.row for each in hand_ins if only and each.row.assignment != only]
@@ -165,36 +177,3 @@ def _missing(roster: Roster, names: set[str], book: Gradebook, fresh: list[Row])
         for person in roster.people
         if (person.label, name) not in seen
     ]
-
-
-def _new_names(
-    rows: list[Row], roster: Roster, kept: Path, assignments: dict[str, Assignment]
-) -> dict[str, str]:
-    """The roster's names for students who were graded without it, or under an earlier one."""
-    matcher, labels = Matcher(roster, assignments), {person.label for person in roster.people}
-    earlier = []
-    with contextlib.suppress(Refusal), warnings.catch_warnings(action="ignore"):
-        earlier = read_roster(kept, {row.student for row in rows}).people
-    ids = {person.label: set(person.ids[:1]) for person in earlier}
-    newcomers = [person for person in roster.people if person.label not in ids]
-    for person in roster.people:
-        if person.ids and (own := ids.get(person.label)) and not own & set(person.ids):
-            news = f"{person.label} was {min(own)} on the last roster, and is {person.ids[0]} now"
-            warn(f"{news}. They are taken for one student.")
-    claims: dict[str, set[str]] = collections.defaultdict(set)
-    for row in rows:
-        if row.student not in labels and row.student != NOBODY:
-            path, own = PurePosixPath(row.file or row.student), ids.get(row.student, set())
-            # An id outlasts a change of name, and the coming of a namesake.
-            fits = [person for person in newcomers if own & set(person.ids)]
-            fits = fits or [p for p in matcher.people(path) if not matcher.in_longer_name(path, p)]
-            claims[row.student] |= {person.label for person in fits}
-    taken = collections.defaultdict(set)
-    for row in rows:
-        if row.outcome != MISSING:
-            for label in claims.get(row.student) or [row.student]:
-                taken[label, row.assignment].add(row.student)
-    names = {old: new for old, fits in claims.items() if len(fits) == 1 for new in fits}
-    # Two people are never made one.
-    shared = {old for students in taken.values() if len(students) > 1 for old in students}
-    return {old: new for old, new in names.items() if old not in shared}

@@ -3,7 +3,7 @@
 import collections
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import PurePosixPath
 
 from .roster import Person, Roster
@@ -14,16 +14,41 @@ FILLER = (
     "ps|pset|hw|homework|assignments?|problem|set|week|submissions?|work|notebook|untitled"
     "|late|final|old|new|draft|copy|of|v|version|try|attempt"
 )
+# Beside a name, these too are no part of it.
+NO_NAMES = (
+    rf"{FILLER}|solutions?|answers?|revised|corrected|fixed|updated|resubmi\w+|lab|sheet|exercises?"
+    r"|student|voters?|model|by|from|for|with|and|ipynb|json|zip|pdf|html|txt|py|\d+|\w"
+)
 LONGEST_NAME = 12
 # Letters that Unicode does not take apart into a plain letter and an accent.
 PLAIN = str.maketrans(dict(zip("øłđðħıæœþ", [*"olddhi", "ae", "oe", "th"], strict=True)))
 
 
-def words(text: str) -> list[str]:
-    """Without case, accents, punctuation or leading zeros. AdaLovelace2 is three words."""
+def _pieces(text: str) -> list[str]:
+    """What lies between words, and words, in turn. AdaLovelace2 is three words."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    found = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
-    return [word.translate(PLAIN).lstrip("0") or "0" for word in found]
+    return re.split(r"([^\W\d_]+|\d+)", re.sub(r"(?<=[a-z])(?=[A-Z])", "\0", bare))
+
+
+def words(text: str) -> list[str]:
+    """Without case, accents, punctuation or leading zeros."""
+    return [word.casefold().translate(PLAIN).lstrip("0") or "0" for word in _pieces(text)[1::2]]
+
+
+def _more_of_the_name(text: str, start: int, end: int) -> set[int]:
+    """The places of the words that may go on with the name from word ``start`` up to ``end``.
+
+    They are joined to it as its own words are. Words about the work mostly follow the name, so
+    there only one with a capital counts.
+    """
+    pieces = _pieces(text.replace(", ", " "))
+    gaps, typed, places = pieces[::2], pieces[1::2], set()
+    joins = set(gaps[start + 1 : end])
+    if start and gaps[start] in joins and typed[start - 1].islower() == typed[start].islower():
+        places.add(start - 1)
+    if end < len(typed) and gaps[end] in {*joins, "-"} and not typed[end].islower():
+        places.add(end)
+    return places if joins and "".join(typed[start:end]).isalpha() else set()
 
 
 def _squeezed(parts: list[str]) -> str:
@@ -41,9 +66,12 @@ class Matcher:
     """A full name, an email address or a long id counts anywhere in a path.
 
     Anything shorter could be there by chance, so it counts only as all that one part says.
+    ``paths`` are those of the whole download, which show what words are about the work.
     """
 
-    def __init__(self, roster: Roster, assignments: Collection[str]) -> None:
+    def __init__(
+        self, roster: Roster, assignments: Collection[str], paths: Iterable[PurePosixPath] = ()
+    ) -> None:
         self.roster, self.assignments = roster, assignments
         self.numbers = {person.number: person for person in roster.people if person.number}
         self.anywhere: dict[str, set[Person]] = collections.defaultdict(set)
@@ -59,9 +87,29 @@ class Matcher:
                 self.whole[form].add(person)
                 if forms[form]:
                     self.anywhere[form].add(person)
+        beside = collections.defaultdict(set)
+        for part in {part for path in paths for part in path.parts}:
+            for span, fits in self._spans(part).items():
+                for place in _more_of_the_name(part, *span):
+                    beside[words(part)[place]].add(frozenset(fits))
+        shared = [word for word, students in beside.items() if len(students) > 1]
+        self.no_names = re.compile("|".join([NO_NAMES, *shared, *words(" ".join(assignments))]))
 
-    def people(self, path: PurePosixPath) -> list[Person]:
-        """All whom the path could mean, in the roster's order."""
+    def people(self, path: PurePosixPath, owner: str = "") -> list[Person]:
+        """All whom the path could mean, in the roster's order.
+
+        If a roster has given the file to the ``owner`` "Jo Li (3)", it is no other Jo Li's, even
+        after the first has left.
+        """
+        site_label, name = label_of(path), owner.rpartition(" (")[0].casefold()
+        from_a_roster = owner not in str(path) and not (site_label and site_label.student == owner)
+        return [
+            person
+            for person in self._fitting(path)
+            if not (from_a_roster and person.name.casefold() == name and person.label != owner)
+        ]
+
+    def _fitting(self, path: PurePosixPath) -> list[Person]:
         clues: list[set[Person]] = []
         numerals: list[set[Person]] = []
         said = ""
@@ -86,13 +134,6 @@ class Matcher:
         fits = self._of_namesakes(fits, said) if fits else set().union(*clues)
         return [person for person in self.roster.people if person in fits]
 
-    def in_longer_name(self, path: PurePosixPath, person: Person) -> bool:
-        """Sue Ann Lee may be Ann Lee, or someone who is not on the roster."""
-        runs = re.findall(r"[^\W\d_]+(?:[ ,_-]+[^\W\d_]+)*", "" if label_of(path) else str(path))
-        names = [" ".join(filter(str.istitle, re.split("[ ,_-]", run))) for run in runs]
-        names = [name for name in names if any(person in fits for fits in self._mentions(name))]
-        return bool(names) and all(person not in self.whole[self._telling(n)] for n in names)
-
     def _telling(self, part: str) -> str:
         return telling(part, self.assignments)
 
@@ -116,7 +157,14 @@ class Matcher:
         return set.intersection(*mentions) or set.union(*mentions)
 
     def _mentions(self, part: str) -> list[set[Person]]:
-        """Ann Lee is not mentioned by Mary Ann Lee, if both are in the class."""
+        """Sue Ann Lee does not mention Ann Lee, whether or not Sue is in the class."""
+        found, spans = words(part), self._spans(part)
+        known = {place for span in spans for place in range(*span)}
+        known |= {place for place, word in enumerate(found) if self.no_names.fullmatch(word)}
+        return [fits for span, fits in spans.items() if _more_of_the_name(part, *span) <= known]
+
+    def _spans(self, part: str) -> dict[tuple[int, int], set[Person]]:
+        """The longest runs of words that are somebody's name, address or id."""
         found = words(part)
         spans = {
             (start, end): self.anywhere[form]
@@ -124,11 +172,11 @@ class Matcher:
             for end in range(start + 1, min(start + LONGEST_NAME, len(found)) + 1)
             if (form := _squeezed(found[start:end])) in self.anywhere
         }
-        return [
-            fits
+        return {
+            (start, end): fits
             for (start, end), fits in spans.items()
             if sum(first <= start and end <= last for first, last in spans) == 1
-        ]
+        }
 
     def _of_namesakes(self, fits: set[Person], said: str) -> set[Person]:
         """Even a short id, or the exact spelling, tells apart those whose names both fit."""

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
 
-from . import Refusal, warn
+from . import Refusal
 from .collecting import File, Unusable, collect, look_inside, unpack
 from .master import Assignment
 from .matching import Matcher, telling
@@ -60,12 +60,13 @@ def gather(
     files = [
         each for file in collect(submissions) for each in _if_download(file, assignments, matcher)
     ]
-    if matcher:
+    if roster:
+        matcher = Matcher(roster, assignments, [file.path for file in files])
         work = [file for file in files if file.opener and not PACKAGING.fullmatch(file.path.name)]
         hand_ins = [each for file in work for each in _open("", file, assignments)]
         owners = {(r.file_key, r.work_key): r.student for r in known if r.student != NOBODY}
         for each in hand_ins:
-            _identify(each, matcher, owners.get((each.row.file_key, each.row.work_key)))
+            _identify(each, matcher, owners.get((each.row.file_key, each.row.work_key), ""))
     else:
         hand_ins = []
         for student, theirs in by_student(files, assignments).items():
@@ -114,20 +115,17 @@ def _open(
     yield each
 
 
-def _identify(each: HandIn, matcher: Matcher, owner: str | None) -> None:
+def _identify(each: HandIn, matcher: Matcher, owner: str) -> None:
     """A file that was graded before keeps its ``owner``, unless it plainly is another's."""
     row, path = each.row, PurePosixPath(each.row.file)
-    people = matcher.people(path)
-    unsure = len(people) != 1 or matcher.in_longer_name(path, people[0])
-    if unsure and owner:
-        row.student = owner
-    elif len(people) == 1:
+    people = matcher.people(path, owner)
+    if len(people) == 1:
         row.student, label = people[0].label, label_of(path)
-        if unsure:
-            warn(f"{path} went to {row.student}. If it is another's, add them to the roster.")
         # Another assignment's worksheet has other numbers, and says nothing about this one.
         if people[0].late and (not label or label.site != MOODLE or label.id == people[0].number):
             row.late = "late"
+    elif owner:
+        row.student = owner
     else:
         fits = " and ".join(person.label for person in people) or "nobody on the roster"
         row.student, row.outcome, each.notebook = NOBODY, f"unmatched: its path fits {fits}", None

@@ -32,10 +32,41 @@ def test_marks_follow_the_id(course, roster, label):
     assert table(course.files / "upload/tiny.csv")[0]["tiny score"] == "9"
 
 
-def test_a_name_with_another_id_is_pointed_out(course):
-    course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN])
-    course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ["Ann Lee", "12"]])
-    assert "Ann Lee was 10 on the last roster, and is 12 now" in course.notes
+def test_a_namesake_who_takes_a_leavers_place_does_not_get_the_marks(course):
+    other, files = ["Ann Lee", "12"], {"Bo Ng/a.ipynb": work(3)}
+    course.grade(files | {"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
+    before = course.grades.read_bytes()
+    with pytest.raises(Refusal, match=r"Ann Lee was 10 on the last roster, and is 12 now.*both"):
+        course.grade(files, [HEADINGS, other, BO])
+    assert course.grades.read_bytes() == before
+    for roster in ([ANN, other, BO], [other, BO], [other, BO]):
+        assert course.grade(files, [HEADINGS, *roster]) == {"Ann Lee (10)": 5, "Bo Ng": 3}
+    assert [row["tiny score"] for row in table(course.files / "upload/tiny.csv")] == ["", "3"]
+
+
+@pytest.mark.parametrize("path", ["Ann Lee/a.ipynb", "Ann Lee_7_assignsubmission_file/a.ipynb"])
+@pytest.mark.parametrize("again", [True, False], ids=["her file comes again", "it does not"])
+def test_a_leavers_mark_does_not_pass_to_the_namesake_who_stays(course, path, again):
+    other, hers, his = ["Ann Lee", "12"], {path: work(5)}, {"Bo Ng/a.ipynb": work(3)}
+    course.grade(hers | his, [HEADINGS, ANN, BO])
+    for roster in ([ANN, other, BO], [other, BO], [other, BO]):
+        marks = course.grade(hers | his if again else his, [HEADINGS, *roster])
+        assert marks == {"Ann Lee (10)": 5, "Bo Ng": 3} and not course.changes()
+
+
+def test_a_corrected_id_keeps_its_marks(course):
+    course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
+    kept = course.files / "kept/roster.csv"
+    kept.write_text(kept.read_text().replace("10", "12"))
+    roster = [HEADINGS, ["Ann Lee", "12"], ["Bo Ng", "13"]]  # Bo has no mark to inherit.
+    assert course.grade({"Bo Ng/a.ipynb": work(3)}, roster) == {"Ann Lee": 5, "Bo Ng": 3}
+
+
+def test_a_roster_with_ids_of_another_kind_is_followed_by_name(course):
+    course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
+    roster = [["name", "email"], ["Ann Lee", "al@example.org"], ["Bo Ng", "bn@example.org"]]
+    assert course.grade({"Bo Ng/a.ipynb": work(3)}, roster) == {"Ann Lee": 5, "Bo Ng": 3}
+    assert "followed by name" in course.notes
 
 
 @pytest.mark.parametrize("number", ["10", "12"], ids=["kept", "renumbered"])
@@ -46,12 +77,19 @@ def test_the_marks_of_one_who_leaves_go_to_nobody_else(course, number):
     assert marks == {"Mary Ann Lee": 5, "Bo Ng": 3} and not course.rows(student="?")
 
 
-def test_a_longer_name_is_pointed_out_and_its_mark_moves_when_its_owner_is_added(course):
+def test_a_longer_name_is_listed_until_its_owner_is_added(course):
     files = {"Sue Ann Lee.ipynb": work(5), "Ng, Bo - Final Copy.ipynb": work(3)}
-    course.grade(files, [HEADINGS, ANN, BO])
-    assert "Sue Ann Lee.ipynb went to Ann Lee" in course.notes and "to Bo" not in course.notes
+    assert course.grade(files, [HEADINGS, ANN, BO]) == {"Bo Ng": 3}
+    assert [row["file"] for row in course.rows(status="unmatched")] == ["Sue Ann Lee.ipynb"]
     marks = course.grade(files, [HEADINGS, ANN, BO, ["Sue Ann Lee", "12"]])
-    assert marks == {"Sue Ann Lee": 5, "Bo Ng": 3} and course.changes() == [("Ann Lee", "5", "")]
+    assert marks == {"Sue Ann Lee": 5, "Bo Ng": 3} and not course.rows(student="?")
+
+
+@pytest.mark.parametrize("layout", ["herding-{}-{}/a.ipynb", "{} {} Physics.ipynb"])
+def test_a_word_beside_several_students_names_is_no_part_of_them(course, layout):
+    case = str.lower if "-" in layout else str
+    files = {case(layout.format("Ann", "Lee")): work(5), case(layout.format("Bo", "Ng")): work(3)}
+    assert course.grade(files, [HEADINGS, ANN, BO]) == {"Ann Lee": 5, "Bo Ng": 3}
 
 
 def test_an_earlier_download_keeps_its_namesakes_and_its_lateness_under_a_later_worksheet(course):
