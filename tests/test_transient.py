@@ -8,7 +8,7 @@ from scipy.stats import binom
 
 import nvm
 from nvm import transient
-from nvm._engine import marching, propagators, sweeps
+from nvm._engine import krylov, marching, propagators, sweeps
 from tests import precise, rational
 from tests.strategies import models, seeded
 
@@ -96,9 +96,13 @@ def test_compiled_ticks_in_blocks_equal_plain_ones(shape, mean):
     assert_allclose(compiled, plain, rtol=1e-12)
 
 
+@pytest.mark.parametrize("large", [krylov.LARGE, 1000], ids=["as it is", "in brief stages"])
 @pytest.mark.parametrize("group", ["v", "c"])
-def test_noise_sweeps_a_start_with_sharp_edges_across_the_grid(group):
+def test_noise_sweeps_a_start_with_sharp_edges_across_the_grid(monkeypatch, group, large):
     """Each agent flips on its own, so a uniform start on n < 3000 is a mixture of known laws."""
+    monkeypatch.setattr(krylov, "LARGE", large)
+    if large == 1000:
+        monkeypatch.setattr(marching, "_ticks_in_krylov_stage", lambda _: 300)
     N, t, start = 12_000, 0.7, np.repeat([1 / 3000, 0], [3000, 9001])
     model = nvm.Model(**{f"N_{group}": N, f"a_{group}": 1, f"h_{group}": 0})
     P = nvm.evolve(model, t, start.reshape(model.N_v + 1, -1)).total[0]

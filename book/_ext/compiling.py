@@ -19,7 +19,8 @@ def compile_kernels() -> None:
     """Run the examples in every docstring, and then what only a large problem would reach."""
     for module in modules():
         doctest.testmod(module, verbose=False)
-    nvm.evolve(nvm.Model(N_v=5000, a_v=1e-5), [1e4], (0, 0))
+    for N_c in (0, 1):
+        nvm.evolve(nvm.Model(N_v=5000, N_c=N_c, a_v=1e-5, h_c=1e-4), [1e4], (0, 0))
     side = math.isqrt(SWEPT) + 1
     nvm.evolve(nvm.Model(N_v=side, N_c=side, a_v=0.1, a_c=0.1), [0.1], (0, 0))
 

@@ -100,6 +100,17 @@ def _pass_on(x: FloatArray, front: Front) -> None:
             x[np.uint64(cells[j])] += present * matrix[np.uint64(p * stride) + j]
 
 
+@compiled
+def _along_a_line(x: FloatArray, matrix: FloatArray) -> None:
+    """`_pass_on` and `_restore` for one column, where a round trip to memory would set the pace."""
+    stay, onwards, back, carried = matrix[::3], matrix[1::3], matrix[2::3], 0.0
+    for p in range(len(x)):
+        x[p] = present = x[p] + carried
+        carried = present * (stay[p] * onwards[p])
+    for p in range(len(x) - 1, -1, -1):
+        x[p] = carried = x[p] * stay[p] + carried * (stay[p] * back[p])
+
+
 class _Chain:
     """A chain on a grid, and the record of what has been removed from it."""
 
@@ -221,10 +232,10 @@ def solve(
 def resolvent(
     rates: FloatArray, leak: FloatArray, report: Report
 ) -> Callable[[FloatArray], FloatArray]:
-    """The function from any ``b`` to the ``x`` with ``x (leak - Q) = b``."""
+    """The function from any ``b`` to the ``x`` with ``x (leak - Q) = b``, both flattened."""
     if leak.shape[0] < leak.shape[1]:
         transposed = resolvent(turned(rates), leak.T, report)
-        return lambda b: transposed(b.T).T
+        return lambda b: transposed(b.reshape(leak.shape).T).reshape(leak.T.shape).T.ravel()
     chain = _Chain(rates, leak, np.zeros(leak.shape), "both", report)
     if chain.width > WIDEST_BAND:
         chain.dissect(0, len(leak), 0, chain.width)
@@ -233,10 +244,13 @@ def resolvent(
 
     def solution(b: FloatArray) -> FloatArray:
         x = b.flatten()
+        if chain.width == 1 and len(x) > LARGEST_LEAF:
+            _along_a_line(x, chain.rows[0].matrix)
+            return x
         for front in chain.rows:
             _pass_on(x, front)
         for front, across in reversed(chain.columns):
             _restore(x, front, across)
-        return x.reshape(b.shape)
+        return x
 
     return solution

@@ -11,23 +11,19 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from nvm._checks import FloatArray
-from nvm._engine import propagators, sweeps
-from nvm._engine.elimination import resolvent, turned
+from nvm._engine import krylov, propagators, sweeps
+from nvm._engine.elimination import turned
 from nvm._engine.jobs import Report
-from nvm._engine.propagators import LARGEST_BASIS
+from nvm._engine.krylov import TOLERANCE, Stage
 
-TOLERANCE = 1e-11  # for one stage, summed over all states
 NEGLIGIBLE = 3e-13  # the probability that may be left outside a window
 RIPPLES = 1e-11  # the probability at the fringes of a result that may be the method's own
 
 SWEPT = 1000  # states; fewer are not worth the compiled ticks
+THIN = 8  # columns
 KEPT_WHOLE = 2000  # states, in a grid too small to need a window
 LARGEST_KRYLOV = 1_100_000  # states: about 3 GB
-WAITS = 45  # random waits of the Krylov method, to the length of a stage
 CHECKPOINTS = np.array([1 / 8, 1 / 4, 1 / 2, 3 / 4])
-
-# The distribution at each stop of a stage, and the factor by which the next may be longer.
-Stage = Iterator[tuple[FloatArray, float]]
 
 
 def march(
@@ -47,13 +43,15 @@ def march(
         rows, columns = (_near(P, axis, P.size if leap else margin) for axis in (0, 1))
         inside, window = _within(rates, rows, columns), np.ix_(rows, columns)
         tick, clock = propagators.uniformise(inside)
-        affordable = _ticks_in_krylov_stage(inside.shape[1:]) / clock
+        # On a long, thin window the Krylov method is cheaper, and looking at a result is dear.
+        thin = inside[0].size > krylov.LARGE and len(columns) < THIN
+        affordable = _ticks_in_krylov_stage(inside.shape[1:]) / clock / (3 if thin else 1)
         first_try = 3 * times[0] if leap else min(affordable, 1000 / clock)
         span = min(span or first_try, times[-1] - now)
         end = times[-1] if span == times[-1] - now else now + span
         stops = np.append(times[passed : np.searchsorted(times, end)], end)
         if not leap and (inside[0].size < P.size or span > affordable):
-            stops = np.append(stops, now + span * CHECKPOINTS)
+            stops = np.append(stops, now + span * (0.5 if thin else CHECKPOINTS))
         stops, began = np.unique(stops), now
 
         def tell(_: float = 0, share: float = math.sqrt(now / times[-1])) -> None:
@@ -62,7 +60,7 @@ def march(
         if span <= affordable:
             stage = by_ticks(tick, P[window].ravel(), clock * (stops - now), tell)
         else:
-            stage = _by_krylov(inside, P[window], stops - now, tell)
+            stage = krylov.stage(inside, P[window], stops - now, tell)
         margin, lost = max(0.6 * margin, 0.15), False
         for stop, (found, ease) in zip(stops, stage, strict=False):
             if lost := not abs(found.sum() - 1) < TOLERANCE:
@@ -131,18 +129,3 @@ def by_ticks(tick: object, P: FloatArray, ticks: FloatArray, report: Report) -> 
     for more in np.diff(ticks, prepend=0):
         P = (sweeps if len(P) > SWEPT else propagators).by_ticks(tick, P, more, report)
         yield P, 2
-
-
-def _by_krylov(rates: FloatArray, P: FloatArray, times: FloatArray, report: Report) -> Stage:
-    """Enlarge the basis until its last vectors hardly matter. End at the first time that fails."""
-    # On a small window the small matrices soon cost more than a fresh start.
-    wait, largest = times[-1] / WAITS, LARGEST_BASIS if P.size > 50_000 else LARGEST_BASIS // 2
-    solution = resolvent(wait * rates[:4], 1 + wait * rates[4], report)
-    space = propagators.Krylov(lambda b: solution(b.reshape(P.shape)).ravel(), wait, P.ravel())
-    for t in times:
-        while not space.doubt(t) < TOLERANCE:
-            if space.size == largest:
-                return
-            space.grow()
-            report(0)
-        yield space.at(t), 100 ** (1 - space.size / largest) + 0.5

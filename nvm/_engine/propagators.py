@@ -1,11 +1,10 @@
-"""Three ways to find ``P exp(Q t)`` for a chain on a grid: see docs/solver.md.
+"""Find ``P exp(Q t)`` for a chain on a grid by the ticks of a clock: see docs/solver.md.
 
 ``Q`` has the four ``rates`` of moving to the next and previous row and the next and previous
 column, and may have a fifth, of being lost. ``P`` is flattened.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,6 @@ from nvm._engine.jobs import Report
 
 TERMS = 25  # of the exponential series for less than one tick
 LARGEST_DENSE_TICK = 64  # states; a sparse matrix takes longer to set up than to use
-LARGEST_BASIS = 80
-VECTORS_AT_ONCE = 4
-HALVINGS = 7
-# The poles and zeros of the Padé approximation to exp(z) of degree 5 over 6.
-POLES = np.roots([(-1) ** k * math.comb(6, k) / math.perm(11, k) for k in range(6, -1, -1)])
-ZEROS = np.roots([math.comb(5, k) / math.perm(11, k) for k in range(5, -1, -1)])
 
 
 def transposed(moves: FloatArray, stays: FloatArray, dense: bool = False) -> Any:
@@ -133,63 +126,3 @@ def between(rates: FloatArray, states: Any, gaps: FloatArray, report: Report) ->
         here = (row >= first) & (row < first + at_once)
         chances[here] = P[row[here, None] - first, targets[here]]
     return chances.reshape(-1, ways, ways)
-
-
-class Krylov:
-    """The span of P, P R, P R**2, ..., where R = (1 - wait Q)**-1 is a random wait.
-
-    A random wait damps fast changes, so a few such vectors describe all that is slow.
-    """
-
-    def __init__(
-        self, resolvent: Callable[[FloatArray], FloatArray], wait: float, P: FloatArray
-    ) -> None:
-        self.resolvent, self.wait, self.size, self.complete = resolvent, wait, 0, False
-        self.basis = np.empty((LARGEST_BASIS + 1, len(P)))
-        self.R = np.zeros((LARGEST_BASIS + 1, LARGEST_BASIS))  # R, in that basis
-        self.length = np.linalg.norm(P)
-        self.basis[0] = P / self.length
-
-    def grow(self) -> None:
-        """Some steps of Arnoldi's method.
-
-        Most of a new vector lies along the last two, so they go first. A pass over all leaves
-        rounding errors in proportion to what it removes, and is repeated if that was much.
-        """
-        for k in range(self.size, self.size + VECTORS_AT_ONCE):
-            new, self.size = self.resolvent(self.basis[k]), k + 1
-            for first in (max(k - 1, 0), 0, 0):
-                overlaps = self.basis[first : k + 1] @ new
-                new -= overlaps @ self.basis[first : k + 1]
-                self.R[first : k + 1, k] += overlaps
-                rest = np.linalg.norm(new)
-                if first == 0 and np.linalg.norm(overlaps) < rest:
-                    break
-            if rest < 1e-15:
-                self.complete = True
-                return
-            self.R[k + 1, k], self.basis[k + 1] = rest, new / rest
-
-    def at(self, t: float) -> FloatArray:
-        """P exp(Q t), as nearly as the basis allows."""
-        return self._coordinates(t, self.size) @ self.basis[: self.size]
-
-    def doubt(self, t: float) -> float:
-        """How much the last two vectors change `at`, summed over the states."""
-        if self.complete or not self.size:
-            return 0 if self.complete else math.inf
-        with np.errstate(all="ignore"):  # too small a basis can be unstable
-            change = self._coordinates(t, self.size)
-            change[:-2] -= self._coordinates(t, self.size - 2)
-            return float(np.abs(change @ self.basis[: self.size]).sum())
-
-    def _coordinates(self, t: float, size: int) -> FloatArray:
-        """Q is (1 - 1 / R) / wait, but R is nearly singular if the chain is stiff.
-
-        So each factor 1 - Q dt / root of the Padé approximation is multiplied through by R.
-        """
-        R, step = self.R[:size, :size], np.eye(size)
-        R_Q_dt = (R - np.eye(size)) * (t / self.wait / 2**HALVINGS)
-        for zero, pole in zip((*ZEROS, math.inf), POLES, strict=True):
-            step = np.linalg.solve(R - R_Q_dt / pole, (R - R_Q_dt / zero) @ step)
-        return self.length * np.linalg.matrix_power(step.real, 2**HALVINGS)[:, 0]

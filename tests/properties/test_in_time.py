@@ -120,6 +120,7 @@ def test_the_methods_for_large_chains_on_chains_that_can_be_checked(model, sizes
         patch.setattr(transient, "MAX_DENSE_STATES", 0)
         patch.setattr(transient, "MAX_PLAIN_STATES", 0)
         patch.setattr(marching, "KEPT_WHOLE", 0)
+        patch.setattr("nvm._engine.krylov.LARGE", data.draw(st.sampled_from([50_000, 100])))
         patch.setattr(marching, "_ticks_in_krylov_stage", lambda _: 20)
         patch.setattr("nvm._engine.elimination.WIDEST_BAND", 8)
         found = nvm.evolve(model, times, start).joint.reshape(3, -1)
