@@ -21,7 +21,7 @@ from .rows import (
 def settle(rows: list[Row], fresh: list[Row]) -> list[Row]:
     """Bring ``rows`` up to date with a grading, and return those that stand for its files."""
     # Besides the copy that was run, a file that could not be run may have been marked by hand.
-    scored = sorted((row for row in rows if row.scored), key=lambda row: not row.ran)
+    scored = sorted((row for row in rows if row.scored), key=lambda r: (not r.ran, -(r.score or 0)))
     current = next(iter(scored), None)
     for rival in scored[1:]:
         _hold(rival)

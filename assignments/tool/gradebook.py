@@ -130,10 +130,7 @@ def _row(values: dict[str, str], own: list[str], students: set[str]) -> Row:
 def merge(book: Gradebook, fresh: list[Row]) -> list[Row]:
     """Add a grading and act on the instructor's choices. Returns the rows of its files."""
     assignments = {(row.student, row.file_key): row.assignment for row in fresh}
-    owners = {(row.file_key, row.work_key): row.student for row in fresh if row.student != NOBODY}
     for row in book.rows:
-        if row.work_key and row.student != NOBODY:  # A mended roster may show whose it really is.
-            row.student = owners.get((row.file_key, row.work_key), row.student)
         row.assignment = row.assignment or assignments.get((row.student, row.file_key), "")
     _follow_unmatched(book, fresh)
     groups: dict[tuple[str, ...], tuple[list[Row], list[Row]]] = {}

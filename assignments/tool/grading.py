@@ -11,7 +11,7 @@ from .gradebook import Gradebook, back_up, merge, read_gradebook, write_gradeboo
 from .limits import Limits, cores, refuse_windows
 from .master import Assignment
 from .pages import feedback_path, write_pages
-from .renaming import new_names
+from .register import enrol, new_names, read_register, write_register
 from .roster import Roster, read_roster
 from .rows import MISSING, Row, key
 from .saving import save
@@ -51,8 +51,9 @@ def grade(
         roster = kept_roster
         warn("No ROSTER was given, so the last one was used.")
     rows = read_gradebook(grades).rows  # A slip in the table is better found before the long part.
-    people = read_roster(roster, {row.student for row in rows}) if roster else None
-    names = new_names(rows, people, kept_roster, assignments) if people else {}
+    people, register = read_roster(roster) if roster else None, folder / "students.csv"
+    entries = enrol(people, read_register(register) if rows else [], register) if people else []
+    names = new_names(rows, entries, people, assignments) if people else {}
     for row in rows:
         row.student = names.get(row.student, row.student)
 
@@ -73,9 +74,10 @@ def grade(
             row.written_max = assignments[row.assignment].points("written")
     rows = merge(book, fresh)
     found = changes(before, book.rows)
-    _record(grades, book, found, announce)
-    if roster:
+    if roster:  # First, since it knows the old labels as well as the new.
+        write_register(register, entries, book.separator)
         save(kept_roster, roster.read_bytes())
+    _record(grades, book, found, announce)
 
     changed = {change.assignment for change in found}
     for name in sorted({*assignments, ""} & ({only, *changed} if only else {*assignments, ""})):
@@ -99,10 +101,17 @@ def _reopen(grades: Path, names: dict[str, str]) -> tuple[Gradebook, Marks]:
     book, folder, last = read_gradebook(grades), files_folder(grades), []
     with contextlib.suppress(Refusal):
         last = read_gradebook(folder / LAST_WRITTEN).rows if grades.exists() else []
+    present = {row.student: names[row.student] for row in book.rows if row.student in names}
     for row in [row for row in book.rows + last if row.student in names]:
         page, row.student = feedback_path(folder / "feedback", row), names[row.student]
         if page.exists():
             page.replace(feedback_path(folder / "feedback", row))
+    for note in book.notes:
+        note["student"] = present.get(note["student"], note["student"])
+    if present:
+        warn(
+            f"Renamed: {'; '.join(f'{old} is now {new}' for old, new in sorted(present.items()))}."
+        )
     return book, recorded(book.rows) | recorded(last)
 
 

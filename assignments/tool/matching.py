@@ -3,10 +3,11 @@
 import collections
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
 from .roster import Person, Roster
+from .rows import Row
 from .students import BLACKBOARD, CANVAS, MOODLE, Label, label_of, read_label
 
 # Words in a path that are about the work, and not about its author.
@@ -16,8 +17,9 @@ FILLER = (
 )
 # Beside a name, these too are no part of it.
 NO_NAMES = (
-    rf"{FILLER}|solutions?|answers?|revised|corrected|fixed|updated|resubmi\w+|lab|sheet|exercises?"
-    r"|student|voters?|model|by|from|for|with|and|ipynb|json|zip|pdf|html|txt|py|\d+|\w"
+    rf"{FILLER}|solutions?|answers?|revis\w+|correct\w+|complete\w*|finished|done|fixed|redo"
+    "|updated?|(re)?submi\\w+|lab|sheet|exercises?|student|jupyter|colab|one|two|three|four|five|six"
+    "|seven|noisy|voters?|contrarians?|model|by|from|for|with|and|ipynb|json|zip|pdf|html|txt|py"
 )
 LONGEST_NAME = 12
 # Letters that Unicode does not take apart into a plain letter and an accent.
@@ -35,23 +37,37 @@ def words(text: str) -> list[str]:
     return [word.casefold().translate(PLAIN).lstrip("0") or "0" for word in _pieces(text)[1::2]]
 
 
-def _more_of_the_name(text: str, start: int, end: int) -> set[int]:
-    """The places of the words that may go on with the name from word ``start`` up to ``end``.
+def _adjoining(text: str, start: int, end: int) -> dict[str, bool]:
+    """The words that may go on with the name from word ``start`` up to ``end``.
 
-    They are joined to it as its own words are. Words about the work mostly follow the name, so
-    there only one with a capital counts.
+    They are joined to it as its own words are, or more tightly. Each is True if it is written
+    as a name would be: with a capital, or in small letters before a name in small letters.
     """
     pieces = _pieces(text.replace(", ", " "))
-    gaps, typed, places = pieces[::2], pieces[1::2], set()
-    joins = set(gaps[start + 1 : end])
-    if start and gaps[start] in joins and typed[start - 1].islower() == typed[start].islower():
-        places.add(start - 1)
-    if end < len(typed) and gaps[end] in {*joins, "-"} and not typed[end].islower():
-        places.add(end)
-    return places if joins and "".join(typed[start:end]).isalpha() else set()
+    gaps, typed, found = pieces[::2], pieces[1::2], {}
+    joins = {"-", "\0", *(gaps[start + 1 : end] or " _")}
+    if start and gaps[start] in joins:
+        found[typed[start - 1]] = not typed[start - 1].islower() or typed[start].islower()
+    if end < len(typed) and gaps[end] in joins:
+        numbered = re.match(r"\d| \d\d?\b", "".join(pieces[2 * end + 2 :]))  # PHYS101, Oct 10
+        found |= {} if numbered else {typed[end]: not typed[end].islower()}
+    is_name = "".join(typed[start:end]).isalpha()
+    return {
+        words(w)[0]: like and len(w) > 1 for w, like in found.items() if is_name and w.isalpha()
+    }
 
 
-def _squeezed(parts: list[str]) -> str:
+def is_rare(identifier: str) -> bool:
+    """Whether it is unlikely to be in a path, or on another list, by chance."""
+    form = squeezed(words(identifier))
+    return "@" in identifier or bool(re.fullmatch(r"(?=.*\d)(?!(19|20)\d\d$).{4,}", form))
+
+
+def _without_initials(name: list[str]) -> list[str]:
+    return [word for word in name if len(word) > 1 or not word.isalpha()]
+
+
+def squeezed(parts: list[str]) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(parts))
 
 
@@ -59,57 +75,50 @@ def telling(part: str, assignments: Collection[str]) -> str:
     """What is left of a name without its ending, its copy number and its words about the work."""
     part = re.sub(r"(\.(ipynb|json|zip|pdf|html|txt|py))+$|\(\d\)", "", part, flags=re.I)
     filler = "|".join([*(" ".join(words(name)) for name in assignments), rf"({FILLER})( \d\d?)?"])
-    return _squeezed(re.sub(rf"\b({filler})\b", "", " ".join(words(part))).split())
+    return squeezed(re.sub(rf"\b({filler})\b", "", " ".join(words(part))).split())
 
 
 class Matcher:
     """A full name, an email address or a long id counts anywhere in a path.
 
     Anything shorter could be there by chance, so it counts only as all that one part says.
-    ``paths`` are those of the whole download, which show what words are about the work.
+    The paths in ``rows`` show what words are about the work, and what a worksheet is for.
     """
 
     def __init__(
-        self, roster: Roster, assignments: Collection[str], paths: Iterable[PurePosixPath] = ()
+        self, roster: Roster, assignments: Collection[str], rows: Sequence[Row] = ()
     ) -> None:
         self.roster, self.assignments = roster, assignments
         self.numbers = {person.number: person for person in roster.people if person.number}
         self.anywhere: dict[str, set[Person]] = collections.defaultdict(set)
         self.whole: dict[str, set[Person]] = collections.defaultdict(set)
         for person in roster.people:
-            name = words(person.name)
-            forms = {_squeezed(name[n:] + name[:n]): len(name) > 1 for n in range(len(name))}
+            forms: dict[str, bool] = {}
+            for name in (words(person.name), _without_initials(words(person.name))):
+                if not forms or len(name) > 1:
+                    forms |= {
+                        squeezed(name[n:] + name[:n]): len(name) > 1 for n in range(len(name))
+                    }
             for text in person.ids + [text.partition("@")[0] for text in person.ids]:
-                form = _squeezed(words(text))
-                rare = re.search(r"\d", form) and not re.fullmatch(r".{,3}|(19|20)\d\d", form)
-                forms.setdefault(form, bool(rare) or "@" in text)
+                forms.setdefault(squeezed(words(text)), is_rare(text))
             for form in forms.keys() - {""}:
                 self.whole[form].add(person)
                 if forms[form]:
                     self.anywhere[form].add(person)
-        beside = collections.defaultdict(set)
+        paths = {PurePosixPath(row.file): row.assignment for row in rows}
+        self.numbered = {
+            assignment
+            for path, assignment in paths.items()
+            if (label := label_of(path)) and label.site == roster.site and label.id in self.numbers
+        }
+        self.beside = collections.defaultdict(set)
         for part in {part for path in paths for part in path.parts}:
             for span, fits in self._spans(part).items():
-                for place in _more_of_the_name(part, *span):
-                    beside[words(part)[place]].add(frozenset(fits))
-        shared = [word for word, students in beside.items() if len(students) > 1]
-        self.no_names = re.compile("|".join([NO_NAMES, *shared, *words(" ".join(assignments))]))
+                for word in _adjoining(part, *span):
+                    self.beside[word].add(frozenset(fits))
 
-    def people(self, path: PurePosixPath, owner: str = "") -> list[Person]:
-        """All whom the path could mean, in the roster's order.
-
-        If a roster has given the file to the ``owner`` "Jo Li (3)", it is no other Jo Li's, even
-        after the first has left.
-        """
-        site_label, name = label_of(path), owner.rpartition(" (")[0].casefold()
-        from_a_roster = owner not in str(path) and not (site_label and site_label.student == owner)
-        return [
-            person
-            for person in self._fitting(path)
-            if not (from_a_roster and person.name.casefold() == name and person.label != owner)
-        ]
-
-    def _fitting(self, path: PurePosixPath) -> list[Person]:
+    def people(self, path: PurePosixPath, assignment: str = "") -> list[Person]:
+        """All whom the path could mean, in the roster's order."""
         clues: list[set[Person]] = []
         numerals: list[set[Person]] = []
         said = ""
@@ -117,7 +126,7 @@ class Matcher:
             label = read_label(part)
             if label and label.site == CANVAS and label.name and not self._telling(label.name):
                 label = None  # As in ps1_2026_10_final.ipynb.
-            if label and (fits := self._labelled(label)):
+            if label and (fits := self._labelled(label, assignment)):
                 # What follows is the student's own choice, and may name anyone.
                 clues = [*clues, fits] if label.site == CANVAS else [fits]
                 said += f"/{label.name} {label.id if label.site != MOODLE else ''}"
@@ -128,49 +137,66 @@ class Matcher:
                 said += f"/{part}"
                 whole = self._telling(part)
                 (numerals if whole.isdigit() else clues).append(self.whole.get(whole, set()))
-                clues += self._mentions(part)
+                clues.append(self._mentioned(part))
         clues = list(filter(None, clues)) or list(filter(None, numerals))
         fits = set.intersection(*clues) if clues else set()
         fits = self._of_namesakes(fits, said) if fits else set().union(*clues)
         return [person for person in self.roster.people if person in fits]
 
+    def longer_name(self, path: PurePosixPath, person: Person) -> tuple[bool, bool]:
+        """Whether the path may be another's, as maria_garcia_lopez; and looks it, as Sue Ann Lee.
+
+        A word that stands beside several students' names is about the work.
+        """
+        label, known = label_of(path), "|".join([NO_NAMES, *words(" ".join(self.assignments))])
+        verdicts = []
+        for part in [label.name] if label else path.parts:
+            verdicts += [(False, False)] * (person in self.whole.get(self._telling(part), ()))
+            for span in (span for span, fits in self._spans(part).items() if person in fits):
+                odd = [
+                    like and len(self.beside[word]) < 2
+                    for word, like in _adjoining(part, *span).items()
+                    if len(self.beside[word]) < 3 and not re.fullmatch(known, word)
+                ]
+                verdicts.append((bool(odd), any(odd)))
+        return min(verdicts, default=(False, False))
+
     def _telling(self, part: str) -> str:
         return telling(part, self.assignments)
 
-    def _labelled(self, label: Label) -> set[Person]:
+    def _labelled(self, label: Label, assignment: str) -> set[Person]:
         # Canvas writes a name as one small word. In Ann_Lee_12_10_2026 the numbers are a date.
         typed = label.site == CANVAS and re.search("[A-Z_]", label.name)
-        named = set[Person]().union(*self._mentions(label.name)) if typed else set()
+        named = self._mentioned(label.name) if typed else set()
         if label.site == self.roster.site:
             if (owner := self.numbers.get(label.id)) and (owner in named or not named):
                 return {owner}
-            if label.site == CANVAS:  # Its numbers last, so a namesake with another is a stranger.
+            # A namesake with another number is a stranger. Moodle's last for one assignment.
+            if label.site == CANVAS or (label.id and assignment in self.numbered):
                 return named
         names = [label.name]
         if label.site == BLACKBOARD:  # Both the title and the username may hold an underscore.
             names = [label.name[cut.end() :] for cut in re.finditer("_", label.name)]
         for name in names:
-            if fits := self.whole.get(_squeezed(words(name))):
+            if fits := self.whole.get(squeezed(words(name))):
                 return fits
-        if label.site == MOODLE or not (mentions := self._mentions(f"{names[-1]} {label.id}")):
-            return set()
+        return set() if label.site == MOODLE else self._mentioned(f"{names[-1]} {label.id}")
+
+    def _mentioned(self, part: str) -> set[Person]:
+        """Those whom every mention fits, or else all who are mentioned."""
+        mentions = list(self._spans(part).values()) or [set()]
         return set.intersection(*mentions) or set.union(*mentions)
 
-    def _mentions(self, part: str) -> list[set[Person]]:
-        """Sue Ann Lee does not mention Ann Lee, whether or not Sue is in the class."""
-        found, spans = words(part), self._spans(part)
-        known = {place for span in spans for place in range(*span)}
-        known |= {place for place, word in enumerate(found) if self.no_names.fullmatch(word)}
-        return [fits for span, fits in spans.items() if _more_of_the_name(part, *span) <= known]
-
     def _spans(self, part: str) -> dict[tuple[int, int], set[Person]]:
-        """The longest runs of words that are somebody's name, address or id."""
+        """The longest runs of words that are somebody's name, address or id, initials aside."""
         found = words(part)
         spans = {
             (start, end): self.anywhere[form]
             for start in range(len(found))
             for end in range(start + 1, min(start + LONGEST_NAME, len(found)) + 1)
-            if (form := _squeezed(found[start:end])) in self.anywhere
+            for inner in (_without_initials(found[start + 1 : end]), found[start + 1 : end])
+            if (form := squeezed([found[start], *inner])) in self.anywhere
+            and inner[-1:] == found[start + 1 : end][-1:]
         }
         return {
             (start, end): fits

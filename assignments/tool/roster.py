@@ -3,7 +3,6 @@
 import collections
 import dataclasses
 import re
-from collections.abc import Collection
 from pathlib import Path
 
 from . import Refusal, warn
@@ -59,8 +58,7 @@ class Roster:
         return next((record[column] for column in self.columns(meaning) if record[column]), "")
 
 
-def read_roster(path: Path, in_use: Collection[str] = ()) -> Roster:
-    """``in_use`` are the names in the gradebook, which outlast a namesake's leaving."""
+def read_roster(path: Path) -> Roster:
     if not path.is_file():
         raise Refusal(f"ROSTER must be a CSV file, and {path} is not a file")
     found = []
@@ -94,7 +92,7 @@ def read_roster(path: Path, in_use: Collection[str] = ()) -> Roster:
         _add(roster, (record + [""] * len(roster.headings))[: len(roster.headings)], path)
     if not roster.people:
         raise Refusal(f"{path} lists no students")
-    _give_labels(roster, in_use)
+    _tell_apart(roster.people)
     return roster
 
 
@@ -127,13 +125,12 @@ def _add(roster: Roster, record: list[str], path: Path) -> None:
         roster.people.append(Person(name, number, ids, bool(late), record))
 
 
-def _give_labels(roster: Roster, in_use: Collection[str]) -> None:
-    """Namesakes are told apart by something that lasts, which Moodle's number does not."""
+def _tell_apart(people: list[Person]) -> None:
+    """Namesakes who have no id get one: the course site's number, or else their place."""
     namesakes = collections.defaultdict(list)
-    for person in roster.people:
+    for person in people:
         namesakes[person.name.casefold()].append(person)
-    for people in namesakes.values():
-        for place, person in enumerate(people, 1):
-            longer = f"{person.name} ({next(iter(person.ids), person.number or place)})"
-            needed = len(people) > 1 or (person.ids and longer in in_use)
-            person.label = longer if needed else person.name
+    for group in namesakes.values():
+        for place, person in enumerate(group, 1):
+            person.ids = person.ids or [person.number or str(place)] * (len(group) > 1)
+            person.label = f"{person.name} ({person.ids[0]})" if len(group) > 1 else person.name

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
 
-from . import Refusal
+from . import Refusal, warn
 from .collecting import File, Unusable, collect, look_inside, unpack
 from .master import Assignment
 from .matching import Matcher, telling
@@ -61,9 +61,9 @@ def gather(
         each for file in collect(submissions) for each in _if_download(file, assignments, matcher)
     ]
     if roster:
-        matcher = Matcher(roster, assignments, [file.path for file in files])
         work = [file for file in files if file.opener and not PACKAGING.fullmatch(file.path.name)]
         hand_ins = [each for file in work for each in _open("", file, assignments)]
+        matcher = Matcher(roster, assignments, [*known, *(each.row for each in hand_ins)])
         owners = {(r.file_key, r.work_key): r.student for r in known if r.student != NOBODY}
         for each in hand_ins:
             _identify(each, matcher, owners.get((each.row.file_key, each.row.work_key), ""))
@@ -116,19 +116,23 @@ def _open(
 
 
 def _identify(each: HandIn, matcher: Matcher, owner: str) -> None:
-    """A file that was graded before keeps its ``owner``, unless it plainly is another's."""
+    """A file that was graded before keeps its ``owner``, whatever has become of the roster."""
     row, path = each.row, PurePosixPath(each.row.file)
-    people = matcher.people(path, owner)
-    if len(people) == 1:
-        row.student, label = people[0].label, label_of(path)
-        # Another assignment's worksheet has other numbers, and says nothing about this one.
-        if people[0].late and (not label or label.site != MOODLE or label.id == people[0].number):
+    people, label = matcher.people(path, row.assignment), label_of(path)
+    fits = " and ".join(person.label for person in people) or "nobody on the roster"
+    unsure, unlikely = matcher.longer_name(path, people[0]) if len(people) == 1 else (True, True)
+    row.student = owner or (NOBODY if unlikely else fits)
+    if row.student == NOBODY:
+        fits += " only as part of a longer name" * (len(people) == 1)
+        row.outcome, each.notebook = f"unmatched: its path fits {fits}", None
+    elif unsure and not owner:
+        warn(
+            f"{path} went to {fits}. If it is another's, add them to the roster and delete its row."
+        )
+    # Another assignment's worksheet has other numbers, and says nothing about this one.
+    for person in (person for person in people if person.late and person.label == row.student):
+        if not label or label.site != MOODLE or label.id == person.number:
             row.late = "late"
-    elif owner:
-        row.student = owner
-    else:
-        fits = " and ".join(person.label for person in people) or "nobody on the roster"
-        row.student, row.outcome, each.notebook = NOBODY, f"unmatched: its path fits {fits}", None
 
 
 def _refuse_a_folded_class(

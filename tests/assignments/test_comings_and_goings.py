@@ -4,11 +4,13 @@ import pytest
 
 from assignments.tool import Refusal
 from assignments.tool.changes import LOST
+from assignments.tool.sorting import gather
 from tests.assignments.course import work
-from tests.assignments.hand_ins import save, table
-from tests.assignments.test_roster import worksheet
+from tests.assignments.hand_ins import TINY, folder_of, save, table
+from tests.assignments.test_roster import roster_of, worksheet
 
 HEADINGS, ANN, BO = ["name", "id"], ["Ann Lee", "10"], ["Bo Ng", "11"]
+OTHER = ["Ann Lee", "12"]
 
 
 def test_letters_with_a_stroke_match_plain_ones(course):
@@ -32,41 +34,139 @@ def test_marks_follow_the_id(course, roster, label):
     assert table(course.files / "upload/tiny.csv")[0]["tiny score"] == "9"
 
 
-def test_a_namesake_who_takes_a_leavers_place_does_not_get_the_marks(course):
-    other, files = ["Ann Lee", "12"], {"Bo Ng/a.ipynb": work(3)}
-    course.grade(files | {"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
-    before = course.grades.read_bytes()
-    with pytest.raises(Refusal, match=r"Ann Lee was 10 on the last roster, and is 12 now.*both"):
-        course.grade(files, [HEADINGS, other, BO])
-    assert course.grades.read_bytes() == before
-    for roster in ([ANN, other, BO], [other, BO], [other, BO]):
-        assert course.grade(files, [HEADINGS, *roster]) == {"Ann Lee (10)": 5, "Bo Ng": 3}
-    assert [row["tiny score"] for row in table(course.files / "upload/tiny.csv")] == ["", "3"]
+def uploaded(course):
+    rows = table(course.files / "upload/tiny.csv")
+    return {row["id"]: row["tiny score"] for row in rows if row["tiny score"]}
 
 
-@pytest.mark.parametrize("path", ["Ann Lee/a.ipynb", "Ann Lee_7_assignsubmission_file/a.ipynb"])
 @pytest.mark.parametrize("again", [True, False], ids=["her file comes again", "it does not"])
-def test_a_leavers_mark_does_not_pass_to_the_namesake_who_stays(course, path, again):
-    other, hers, his = ["Ann Lee", "12"], {path: work(5)}, {"Bo Ng/a.ipynb": work(3)}
-    course.grade(hers | his, [HEADINGS, ANN, BO])
-    for roster in ([ANN, other, BO], [other, BO], [other, BO]):
-        marks = course.grade(hers | his if again else his, [HEADINGS, *roster])
-        assert marks == {"Ann Lee (10)": 5, "Bo Ng": 3} and not course.changes()
+@pytest.mark.parametrize(
+    ("path", "rosters"),
+    [
+        ("Ann Lee/a.ipynb", [[ANN], [OTHER]]),
+        ("Ann Lee/a.ipynb", [[ANN], [], [OTHER]]),
+        ("Ann Lee/a.ipynb", [[ANN], [["LEE, Ann", "12"]]]),
+        ("Ann Lee/a.ipynb", [[ANN], [["Al Ray", "10"]]]),
+        ("Ann Lee/a.ipynb", [[ANN], [ANN, OTHER], [OTHER]]),
+        ("Ann Lee_7_assignsubmission_file/a.ipynb", [[ANN], [ANN, OTHER], [OTHER]]),
+        ("Ann Lee (10)/a.ipynb", [[ANN, OTHER], [OTHER]]),
+        ("Ann Lee.ipynb", [[ANN, ["Lee Ann", "12"]], [["Lee Ann", "12"]]]),
+        ("mary_ann_lee.ipynb", [[["Mary-Ann Lee", "10"], OTHER], [OTHER]]),
+    ],
+)
+def test_a_leavers_marks_pass_to_nobody(course, path, rosters, again):
+    """She hands in the first assignment, misses the second, and leaves."""
+    hers, his = {path: work(5)}, {"Bo Ng/a.ipynb": work(3)}
+    second = {"Bo Ng/b.ipynb": work(2, assignment=course.masters["tiny2"])}
+    course.grade(hers | his | second, [HEADINGS, *rosters[0], BO])
+    assert uploaded(course) == {"10": "5", "11": "3"}
+    for roster in [*rosters[1:], rosters[-1]]:
+        marks = course.grade(hers | his if again else his, [HEADINGS, *roster, BO])
+        assert sorted(marks.values()) == [3, 5] and not course.changes()
+    assert uploaded(course) == {"11": "3"}
 
 
-def test_a_corrected_id_keeps_its_marks(course):
+@pytest.mark.parametrize("steps", [[[ANN, OTHER]], [[]], []], ids=["joins", "away", "at once"])
+def test_a_new_name_keeps_its_marks_from_a_newcomer_who_has_the_old_one(course, steps):
+    files = {"Ann Lee/a.ipynb": work(5), "Bo Ng/a.ipynb": work(3)}
+    for roster in [[ANN], *steps, [["Ann Roy", "10"], OTHER]]:
+        course.grade(files, [HEADINGS, *roster, BO])
+    assert uploaded(course) == {"10": "5", "11": "3"} and "is now Ann Roy" in course.notes
+
+
+def test_an_old_table_and_a_row_added_by_hand_follow_a_change_of_name(course):
+    files = {"Bo Ng/a.ipynb": work(3)}
+    course.grade(files, [HEADINGS, ANN, BO])
+    added = dict.fromkeys(course.rows()[0], "") | {"student": "Ann Lee", "assignment": "tiny"}
+    save(course.grades, [*course.rows(), added | {"score": "7"}])
+    old = course.grades.read_bytes()
+    for _ in range(2):
+        course.grades.write_bytes(old)
+        course.grade(files, [HEADINGS, ["Ann Roy", "10"], OTHER, BO])
+        assert uploaded(course) == {"10": "7", "11": "3"}
+
+
+def test_a_corrected_id_makes_two_students_until_the_register_says_otherwise(course):
+    files = {"Ann Lee/a.ipynb": work(5), "Bo Ng/a.ipynb": work(3)}
+    course.grade(files, [HEADINGS, ANN, BO])
+    course.grade(files, [HEADINGS, OTHER, BO])
+    assert "Ann Lee (12) is taken to be another student than Ann Lee" in course.notes
+    rows = table(course.files / "students.csv")
+    rows = [row | {"ids": row["ids"].replace("10", "12")} for row in rows]
+    save(course.files / "students.csv", rows, "utf-16", ";")
+    assert course.grade(files, [HEADINGS, OTHER, BO]) == {"Ann Lee": 5, "Bo Ng": 3}
+    assert uploaded(course) == {"12": "5", "11": "3"} and not course.rows(status="missing")
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        [["Ann Lee", "al@example.org"], ["Bo Ng", "bn@example.org"]],
+        [["Ann Lee", "11"], ["Bo Ng", "10"]],
+        [["Ann Lee", "0010"], BO],
+        [["Ann Lee", ""], BO],
+    ],
+)
+def test_ids_of_another_kind_or_spelling_lose_no_marks(course, roster):
     course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
-    kept = course.files / "kept/roster.csv"
-    kept.write_text(kept.read_text().replace("10", "12"))
-    roster = [HEADINGS, ["Ann Lee", "12"], ["Bo Ng", "13"]]  # Bo has no mark to inherit.
-    assert course.grade({"Bo Ng/a.ipynb": work(3)}, roster) == {"Ann Lee": 5, "Bo Ng": 3}
+    marks = course.grade({"Bo Ng/a.ipynb": work(3)}, [HEADINGS, *roster])
+    assert marks == {"Ann Lee": 5, "Bo Ng": 3} and list(uploaded(course).values()) == ["5", "3"]
 
 
-def test_a_roster_with_ids_of_another_kind_is_followed_by_name(course):
-    course.grade({"Ann Lee/a.ipynb": work(5)}, [HEADINGS, ANN, BO])
-    roster = [["name", "email"], ["Ann Lee", "al@example.org"], ["Bo Ng", "bn@example.org"]]
-    assert course.grade({"Bo Ng/a.ipynb": work(3)}, roster) == {"Ann Lee": 5, "Bo Ng": 3}
-    assert "followed by name" in course.notes
+@pytest.mark.parametrize("path", ["Cy Wu/Copy of Ann Lee.ipynb", "Sue-Ann Lee.ipynb"])
+def test_a_first_roster_takes_no_file_from_one_who_is_not_on_it(course, path):
+    files = {path: work(2), "Ann Lee.ipynb": work(5), "ann_lee_v2.ipynb": work(3)}
+    course.grade(files)
+    marks = course.grade(files, [HEADINGS, ["Lee, Ann", "10"], BO])
+    assert marks.pop("Lee, Ann") == 5 and list(marks.values()) == [2]
+    assert uploaded(course) == {"10": "5"} and LOST not in str(course.announced)
+
+
+@pytest.mark.parametrize("before", [True, False], ids=["graded before", "new"])
+def test_a_worksheets_own_numbers_tell_a_student_from_a_namesake_who_is_not_on_it(course, before):
+    files = {f"Jo Li_{n}_assignsubmission_file/a.ipynb": work(p) for n, p in [(699, 5), (701, 2)]}
+    if before:
+        course.grade(files)
+    assert course.grade(files, worksheet()[:3])["Jo Li"] == 2
+
+
+def test_a_damaged_register_is_named(course):
+    files = {"Ann Lee/a.ipynb": work(5)}
+    course.grade(files, [HEADINGS, ANN])
+    (course.files / "students.csv").write_text("nonsense")
+    with pytest.raises(Refusal, match=r"students\.csv must be a CSV file"):
+        course.grade(files)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "names"),
+    [
+        ("unmatched", "Sue Ann Lee; ps1_sue_ann_lee; SueAnnLee; SUE ANN LEE; Ann Lee-Smith"),
+        ("unmatched", "Lee, Ann Sue; Sue-Ann Lee; SueAnn Lee; Lee_AnnMarie_ps1; Leeann Rimes"),
+        ("unmatched", "12-70 - Mary-Ann Lee - Oct 10, 2026 1022 AM/a"),
+        ("noted", "lee_ann_marie; ann_lee_really_final; herding_Ann_Lee; Ann Lee y Lopez"),
+        ("plain", "Ann Lee Solutions; Herding - Ann Lee - Tuesday; TinyAnnLeeV2; Ann Lee Redo"),
+        ("plain", "Ann_Lee_PHYS101_PS1; Ann Lee Oct 10; ps1_completed_ann_lee; leeann"),
+        ("plain", "Voters and Contrarians Ann Lee; Ann Lee/Ann Lee Herding"),
+    ],
+)
+def test_a_name_within_a_longer_one(tmp_path, recwarn, verdict, names):
+    roster = roster_of(tmp_path, [HEADINGS, ANN, BO])
+    for n, name in enumerate(names.split("; ")):
+        recwarn.clear()
+        (each,) = gather(folder_of(tmp_path / str(n), {f"{name}.ipynb": work(5)}), TINY, roster)
+        assert each.row.student == ("?" if verdict == "unmatched" else "Ann Lee"), name
+        assert ("Ann Lee only as part" in each.row.status) == (verdict == "unmatched"), name
+        assert any("went to" in str(w.message) for w in recwarn) == (verdict == "noted"), name
+
+
+def test_a_file_that_went_astray_is_put_right_as_the_note_says(course):
+    files = {"ann_lee_smith.ipynb": work(5), "Bo Ng.ipynb": work(3)}
+    course.grade(files, [HEADINGS, ANN, BO])
+    save(course.grades, course.rows(student="Bo"))
+    course.grade(files, [HEADINGS, ANN, BO, ["Ann Lee Smith", "12"]])
+    assert uploaded(course) == {"12": "5", "11": "3"}
+    assert course.changes() == [("Ann Lee", "5", "")]
 
 
 @pytest.mark.parametrize("number", ["10", "12"], ids=["kept", "renumbered"])
@@ -90,6 +190,9 @@ def test_a_word_beside_several_students_names_is_no_part_of_them(course, layout)
     case = str.lower if "-" in layout else str
     files = {case(layout.format("Ann", "Lee")): work(5), case(layout.format("Bo", "Ng")): work(3)}
     assert course.grade(files, [HEADINGS, ANN, BO]) == {"Ann Lee": 5, "Bo Ng": 3}
+    late = {case(layout.format("Cy", "Wu")): work(2)}
+    assert course.grade(late, [HEADINGS, ANN, BO, ["Cy Wu", "12"]])["Cy Wu"] == 2
+    assert "went to" not in course.notes
 
 
 def test_an_earlier_download_keeps_its_namesakes_and_its_lateness_under_a_later_worksheet(course):

@@ -10,7 +10,7 @@ import pytest
 
 from assignments.tool import saving, scoring
 from tests.assignments.course import BLANK, WORTH, dying, run_here, work
-from tests.assignments.hand_ins import as_bytes
+from tests.assignments.hand_ins import as_bytes, table
 
 ROSTER = [["name"], ["Ada King"], ["Bo Li"], ["Cy Ng"]]
 TERMS = int(os.environ.get("NVM_TERMS", 6))
@@ -89,3 +89,24 @@ def test_a_random_term(course, monkeypatch, seed):
                 del typed[*who, column]
         for who, row in rows.items():  # Points by hand never move to another file.
             assert not row["adjustment"] or (*who, "adjustment") in typed or "rose" in row["to_do"]
+
+
+@pytest.mark.parametrize("seed", range(TERMS))
+def test_each_student_uploads_their_own_mark_while_the_class_changes(course, monkeypatch, seed):
+    """Students join, leave, return and change their names, which are few and often shared."""
+    luck, names = random.Random(seed), ["Ann Lee", "Lee, Ann", "Mary Ann Lee", "Ann Roy", "Bo Li"]
+    people, handed_in, earned = {f"s{n}000": luck.choice(names) for n in range(1, 6)}, {}, {}
+    for _ in range(8):
+        people[luck.choice(list(people))] = luck.choice(names)
+        present = luck.sample(list(people), luck.randint(2, 5))
+        if (who := present[0]) not in earned:
+            earned[who] = luck.choice([2, 3, 5])
+            handed_in[f"{people[who]} ({who})/a.ipynb"] = work(earned[who], who)
+        roster = [["name", "id"], *([people[who], who] for who in present)]
+        with monkeypatch.context() as patch, contextlib.suppress(KeyboardInterrupt):
+            patch.setattr(saving.os, "replace", interrupting(luck.randrange(12)))
+            course.grade(handed_in, roster)
+        marks = course.grade(handed_in, roster)
+        assert sorted(marks.values()) == sorted(earned.values()) and not course.changes()
+        uploaded = {row["id"]: row["tiny score"] for row in table(course.files / "upload/tiny.csv")}
+        assert uploaded == {who: str(earned.get(who, "")) for who in present}
