@@ -8,7 +8,7 @@ import numpy as np
 
 from nvm import _checks
 from nvm._checks import FloatArray
-from nvm._engine import jobs, propagators
+from nvm._engine import jobs, transitions
 from nvm._engine.jit import compiled
 from nvm.exact import generator, grid_rates, stationary
 from nvm.model import Model, check_model, why_start_matters
@@ -111,9 +111,9 @@ def log_chances(
         P = stationary(model).joint.ravel()
     else:
         row = initial_distribution(model, start).reshape(1, -1)
-        P = propagators.each_in_its_time(rates, row, times[:1], sum(rates.shape), report)[0]
+        P = transitions.each_in_its_time(rates, row, times[:1], sum(rates.shape), report)[0]
     # steps[k, i, j]: from the i-th way of making up one count to the j-th way for the next.
-    steps = propagators.between(rates, states, np.diff(times), report) * exists[1:, None]
+    steps = transitions.between(rates, states, np.diff(times), report) * exists[1:, None]
     first = P[states[0]] * exists[0]
     # With one way to make up each count nothing is hidden, and nothing need be compiled.
     return _log(np.append(first, steps) if len(first) == 1 else _forward(first, steps))

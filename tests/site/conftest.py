@@ -20,7 +20,9 @@ expect.set_options(timeout=15_000)
 # By module, since Playwright's event loop would otherwise stay running under unrelated tests.
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The first is the same engine without a browser's windows, which cost seconds for each page.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    chromium = next(filter(None, map(shutil.which, names)), None)
     require(chromium, "the browser tests need Chromium on PATH: apt-get install chromium")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as b:
         yield b
