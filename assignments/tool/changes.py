@@ -50,6 +50,8 @@ def _why(old: Row | None, new: Row | None) -> str:
         return f"{new.file} was graded" if new.ran else BY_HAND
     if old.work_key and old.work_key != new.work_key:
         return f"another file counts: {new.file or 'none'}"
+    if old.written is not None and new.written is None:
+        return LOST
     if old.automatic != new.automatic:
         return f"{new.file} has {show(new.automatic)} automatic points"
     return BY_HAND

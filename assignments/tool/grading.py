@@ -23,7 +23,7 @@ from .students import MOODLE
 from .upload import write_upload
 from .writing import writing_of
 
-LAST_WRITTEN = "kept/gradebook.csv"
+LAST_WRITTEN, REGISTER = "kept/gradebook.csv", "students.csv"
 Announce = Callable[[list[Change]], None]
 
 
@@ -50,10 +50,16 @@ def grade(
     if roster is None and kept_roster.exists() and grades.exists():
         roster = kept_roster
         warn("No ROSTER was given, so the last one was used.")
-    rows = read_gradebook(grades).rows  # A slip in the table is better found before the long part.
-    people, register = read_roster(roster) if roster else None, folder / "students.csv"
-    entries = enrol(people, read_register(register) if rows else [], register) if people else []
-    names = new_names(rows, entries, people, assignments) if people else {}
+    book = read_gradebook(grades)  # A slip in the table is better found before the long part.
+    rows, people, register = book.rows, read_roster(roster) if roster else None, folder / REGISTER
+    if rows and kept_roster.exists() and not register.exists():
+        raise Refusal(
+            f"{register} is missing, and without it namesakes could be taken for one another. "
+            f"Put it back; or, to go by names alone, delete {kept_roster} too."
+        )
+    entries = enrol(people, read_register(register)) if people else []
+    added = [Row(note["student"], note["assignment"], "", "") for note in book.notes]
+    names = new_names(rows + added, entries, people, assignments) if people else {}
     for row in rows:
         row.student = names.get(row.student, row.student)
 
@@ -101,17 +107,15 @@ def _reopen(grades: Path, names: dict[str, str]) -> tuple[Gradebook, Marks]:
     book, folder, last = read_gradebook(grades), files_folder(grades), []
     with contextlib.suppress(Refusal):
         last = read_gradebook(folder / LAST_WRITTEN).rows if grades.exists() else []
-    present = {row.student: names[row.student] for row in book.rows if row.student in names}
+    students = {row.student for row in book.rows} | {note["student"] for note in book.notes}
+    if renamed := [f"{old} is now {names[old]}" for old in sorted(students & names.keys())]:
+        warn(f"Renamed: {'; '.join(renamed)}.")
     for row in [row for row in book.rows + last if row.student in names]:
         page, row.student = feedback_path(folder / "feedback", row), names[row.student]
         if page.exists():
             page.replace(feedback_path(folder / "feedback", row))
     for note in book.notes:
-        note["student"] = present.get(note["student"], note["student"])
-    if present:
-        warn(
-            f"Renamed: {'; '.join(f'{old} is now {new}' for old, new in sorted(present.items()))}."
-        )
+        note["student"] = names.get(note["student"], note["student"])
     return book, recorded(book.rows) | recorded(last)
 
 

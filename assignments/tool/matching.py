@@ -63,6 +63,11 @@ def is_rare(identifier: str) -> bool:
     return "@" in identifier or bool(re.fullmatch(r"(?=.*\d)(?!(19|20)\d\d$).{4,}", form))
 
 
+def pattern(identifier: str) -> str:
+    """What the ids of one registrar share, or the addresses of one university."""
+    return re.sub(r".*@|\d", "0", identifier.casefold())
+
+
 def _without_initials(name: list[str]) -> list[str]:
     return [word for word in name if len(word) > 1 or not word.isalpha()]
 
@@ -132,7 +137,7 @@ class Matcher:
                 said += f"/{label.name} {label.id if label.site != MOODLE else ''}"
                 break
             if label and label.site != CANVAS:
-                return []
+                break  # Unless a folder above says whose it is, it is nobody's.
             if not label:
                 said += f"/{part}"
                 whole = self._telling(part)
@@ -143,12 +148,16 @@ class Matcher:
         fits = self._of_namesakes(fits, said) if fits else set().union(*clues)
         return [person for person in self.roster.people if person in fits]
 
-    def longer_name(self, path: PurePosixPath, person: Person) -> tuple[bool, bool]:
+    def doubts(self, path: PurePosixPath, person: Person) -> tuple[bool, bool]:
         """Whether the path may be another's, as maria_garcia_lopez; and looks it, as Sue Ann Lee.
 
-        A word that stands beside several students' names is about the work.
+        A word beside several students' names is about the work. Another's id settles the matter.
         """
         label, known = label_of(path), "|".join([NO_NAMES, *words(" ".join(self.assignments))])
+        ids = set(re.findall(r"[a-z]*\d{4,}", "" if label else str(path).casefold()))
+        own = {text.casefold() for text in person.ids if is_rare(text)}
+        if not ids & own and set(map(pattern, ids)) & set(map(pattern, own)) - {"0000"}:
+            return True, True
         verdicts = []
         for part in [label.name] if label else path.parts:
             verdicts += [(False, False)] * (person in self.whole.get(self._telling(part), ()))
@@ -180,7 +189,11 @@ class Matcher:
         for name in names:
             if fits := self.whole.get(squeezed(words(name))):
                 return fits
-        return set() if label.site == MOODLE else self._mentioned(f"{names[-1]} {label.id}")
+        return (
+            set()
+            if label.site in (MOODLE, BLACKBOARD)
+            else self._mentioned(f"{label.name} {label.id}")
+        )
 
     def _mentioned(self, part: str) -> set[Person]:
         """Those whom every mention fits, or else all who are mentioned."""

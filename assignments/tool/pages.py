@@ -64,7 +64,10 @@ def write_pages(
         if scripts[row] or row.work_key or not row.ran or not path.exists():
             _write(path, "feedback.html", row=row, title=title, script=scripts[row])
     own_folder = folder / "feedback" / (assignment.name if assignment else "unrecognised")
-    stale = {feedback_path(folder / "feedback", dataclasses.replace(r, aside="")) for r in rows}
+    stale = {
+        feedback_path(folder / "feedback", dataclasses.replace(r, aside="", automatic=0))
+        for r in rows
+    }
     for page in {*stale, *own_folder.glob("* - not *.html")}:
         if str(page).casefold() not in taken:
             page.unlink(missing_ok=True)

@@ -7,13 +7,12 @@ label in the gradebook is ever given to a second student.
 import collections
 import dataclasses
 import itertools
-import re
 from collections.abc import Callable, Collection
 from pathlib import Path, PurePosixPath
 
 from . import Refusal, warn
-from .matching import Matcher, is_rare, squeezed, words
-from .roster import Person, Roster
+from .matching import Matcher, is_rare, pattern, squeezed, words
+from .roster import PARTICIPANT, Person, Roster
 from .rows import NOBODY, Row
 from .spreadsheet import Table, read_table, write_table
 from .students import read_label
@@ -33,14 +32,20 @@ class Entry:
 
 
 def read_register(path: Path) -> list[Entry]:
+    """A row whose student is under ``formerly`` in another has been joined to it by hand."""
     try:
         rows = read_table(path, COLUMNS, COLUMNS).rows if path.exists() else []
     except Refusal:
         raise Refusal(f"{path} must be a CSV file with the columns {', '.join(COLUMNS)}") from None
-    return [
+    entries = [
         Entry(row["name"], _split(row["ids"]), [row["student"], *_split(row["formerly"])])
         for row in rows
     ]
+    for old in list(entries):
+        if heir := next((e for e in entries if e is not old and old.labels[0] in e.labels), None):
+            heir.ids, heir.labels = heir.ids + old.ids, heir.labels + old.labels
+            entries.remove(old)
+    return entries
 
 
 def _split(text: str) -> list[str]:
@@ -53,25 +58,22 @@ def write_register(path: Path, entries: list[Entry], separator: str) -> None:
     write_table(path, Table(list(COLUMNS), rows, separator=separator), (), COLUMNS)
 
 
-def enrol(roster: Roster, known: list[Entry], path: Path) -> list[Entry]:
+def enrol(roster: Roster, known: list[Entry]) -> list[Entry]:
     """Give the roster's people their labels. Returns their entries, and those of all who left."""
     links = _links(known, roster.people)
     entries = [entry for entry in known if entry not in links]
     namesakes = collections.Counter(entry.name.casefold() for entry in entries)
     namesakes.update(person.name.casefold() for person in roster.people)
     holder = {label.casefold(): links.get(entry) for entry in known for label in entry.labels}
-    left = {_bag(entry.name): entry for entry in entries}
+    left = list(entries)
     for person in roster.people:
         marks = itertools.chain(person.ids[:1], itertools.count(1))
         alone = [person.name] * (namesakes[person.name.casefold()] == 1)
         offers = itertools.chain(alone, (f"{person.name} ({mark})" for mark in marks))
         person.label = next(o for o in offers if holder.setdefault(o.casefold(), person) is person)
         own = [entry for entry in known if links.get(entry) is person]
-        if not own and (other := left.get(_bag(person.name))):
-            warn(
-                f"{person.label} is taken to be another student than {other.labels[0]}, who is no "
-                f"longer on the roster. If they are one, give both the same id in {path}."
-            )
+        if not own and (others := [e.labels[0] for e in left if _bag(e.name) == _bag(person.name)]):
+            warn(f"{person.label} is taken to be another student than {' or '.join(others)}.")
         ids = itertools.chain(person.ids, *(entry.ids for entry in own))
         labels = itertools.chain([person.label], *(entry.labels for entry in own))
         entries.append(Entry(person.name, list(dict.fromkeys(ids)), list(dict.fromkeys(labels))))
@@ -82,21 +84,28 @@ def _bag(name: str) -> tuple[str, ...]:
     return tuple(sorted(words(name)))
 
 
+def _kinds(ids: list[str]) -> set[str]:
+    return {next((kind for kind in ("@", PARTICIPANT) if kind in text), "") for text in ids}
+
+
 def _patterns(ids: list[str]) -> set[str]:
-    """Long ids with one pattern of letters and digits, or one domain, are of one kind."""
-    return {re.sub(r".*@|\d", "0", text.casefold()) for text in ids if is_rare(text)}
+    return {pattern(text) for text in ids if is_rare(text) and PARTICIPANT not in text}
 
 
 def _links(known: list[Entry], people: list[Person]) -> Links:
     """Who each entry is, by the surest sign first."""
     everyone: list[Entry | Person] = [*known, *people]
     bag = {each: _bag(each.name) for each in everyone}
-    ids = {each: {squeezed(words(text)) for text in each.ids} for each in everyone}
+    ids = {
+        each: {squeezed(words(text.partition("@")[0])) for text in each.ids} for each in everyone
+    }
     pairs = [(e, p) for e in known for p in people if bag[e] == bag[p] or ids[e] & ids[p]]
     agree = {p for e, p in pairs if bag[e] == bag[p] and ids[e] & ids[p]}
-    differ = {p for e, p in pairs if bag[e] == bag[p] and ids[e] and ids[p]} - agree
-    # Otherwise this roster has ids of another kind, which say nothing about who is who.
-    comparable = len(differ) <= max(1, len(agree))
+    differ = {p for e, p in pairs if bag[e] == bag[p] and e.ids and p.ids} - agree
+    # Ids say nothing about who is who if they are places in the list, or are of a new kind.
+    places = [p.ids[:1] for p in people] == [[str(n + 1)] for n in range(len(people))]
+    lasting = not places and len(differ) <= max(1, len(agree))
+    all_new = len(differ) > 2 and not agree
     links: Links = {}
 
     def link(fits: Callable[[Entry, Person], object], several: bool = False) -> None:
@@ -105,20 +114,23 @@ def _links(known: list[Entry], people: list[Person]) -> Links:
         tally = collections.Counter(itertools.chain(*found))
         links.update((e, p) for e, p in found if tally[e] == 1 and (several or tally[p] == 1))
 
-    def may_be(e: Entry, p: Person) -> bool:
-        clash = (comparable and ids[e] and ids[p]) or _patterns(e.ids) & _patterns(p.ids)
+    def same_long_id(e: Entry, p: Person) -> bool:
+        return bool(
+            {(*words(text),) for text in e.ids if is_rare(text)} & {(*words(t),) for t in p.ids}
+        )
+
+    def same_name(e: Entry, p: Person) -> bool:
+        clash = lasting and _kinds(e.ids) & _kinds(p.ids)
+        clash = clash or (not all_new and _patterns(e.ids) & _patterns(p.ids))
         return bag[e] == bag[p] and not clash
 
     link(lambda e, p: bag[e] == bag[p] and ids[e] & ids[p], several=True)
-    link(
-        lambda e, p: any(is_rare(text) and squeezed(words(text)) in ids[e] for text in p.ids), True
-    )
-    # A short id may be a place in the list. It counts for a new name that keeps some of the old.
+    link(same_long_id, several=True)
     renamed = set(people) - {p for e, p in pairs if bag[e] == bag[p] and e not in links}
-    link(lambda e, p: comparable and p in renamed and ids[e] & ids[p] and {*bag[e]} & {*bag[p]})
-    link(lambda e, p: e.name == p.name and not ids[e] and not ids[p])
-    link(lambda e, p: e.name == p.name and may_be(e, p))
-    link(may_be)
+    link(lambda e, p: lasting and p in renamed and ids[e] & ids[p] and {*bag[e]} & {*bag[p]})
+    link(lambda e, p: e.name == p.name and not e.ids and not p.ids, several=True)
+    link(lambda e, p: e.name == p.name and same_name(e, p))
+    link(same_name)
     return links
 
 
@@ -136,7 +148,7 @@ def new_names(
             part = next((p for p, s in labels.items() if s and s.student == row.student), None)
             path = PurePosixPath(part or row.student)
             for person in matcher.people(path, row.assignment):
-                if not matcher.longer_name(path, person)[1]:
+                if not any(matcher.doubts(path, person)):
                     claims[row.student].add(person.label)
                     numbers[person.label, row.assignment] |= {row.student} if part else set()
     # Two whom the course site tells apart are never made one.

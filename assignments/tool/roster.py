@@ -27,6 +27,7 @@ HEADINGS = {
 }
 
 POINTS = "points_possible"
+PARTICIPANT = "participant"
 
 
 @dataclasses.dataclass(eq=False)
@@ -122,15 +123,18 @@ def _add(roster: Roster, record: list[str], path: Path) -> None:
     if not twin:
         late = roster.site == MOODLE and re.search(r"\blate\b|spät", roster.value(record, "status"))
         number = "".join(re.findall(r"\d+", number)[:1])
+        ids = ids or [f"{PARTICIPANT} {number}"] * (roster.site == MOODLE)
         roster.people.append(Person(name, number, ids, bool(late), record))
 
 
 def _tell_apart(people: list[Person]) -> None:
-    """Namesakes who have no id get one: the course site's number, or else their place."""
+    """Namesakes who have no id get one: a cell in which they differ, or else their place."""
     namesakes = collections.defaultdict(list)
     for person in people:
         namesakes[person.name.casefold()].append(person)
     for group in namesakes.values():
-        for place, person in enumerate(group, 1):
-            person.ids = person.ids or [person.number or str(place)] * (len(group) > 1)
+        columns = [*zip(*(p.record for p in group), strict=True), range(1, len(group) + 1)]
+        marks = next(cells for cells in columns if all(cells) and len(set(cells)) == len(group))
+        for person, mark in zip(group, marks, strict=True):
+            person.ids = person.ids or [str(mark)] * (len(group) > 1)
             person.label = f"{person.name} ({person.ids[0]})" if len(group) > 1 else person.name

@@ -57,6 +57,16 @@ def label_of(path: PurePosixPath) -> Label | None:
     return next(filter(None, map(read_label, path.parts)), None)
 
 
+def number_of(path: PurePosixPath) -> str:
+    """The student's number on the course site.
+
+    Canvas writes a name as one small word, so in Ann_Lee_12_10_2026 the numbers are a date.
+    """
+    label = label_of(path)
+    typed = label and label.site == CANVAS and not re.fullmatch("[^A-Z_]+", label.name)
+    return label.id if label and not typed else ""
+
+
 def _time(text: str) -> float | None:
     text = re.sub(r" (\d{3} [AP]M)", r" 0\1", text)
     for form in TIMES if text else ():

@@ -40,7 +40,11 @@ def write_upload(
         warn(f"{name}: the upload has the file's mark, not that in the row you added: {both}.")
     marks |= scores
     if strangers := sorted(marks.keys() - {person.label for person in roster.people}):
-        warn(f"{name}: not on the roster, so not in the upload: {'; '.join(strangers)}.")
+        warn(
+            f"{name}: not on the roster, so not in the upload: {'; '.join(strangers)}. For one who "
+            f"is there under a new name, type the old one under formerly in that student's "
+            f"row of {folder.with_name('students.csv')}."
+        )
     handed_in = {row.student for row in rows if row.outcome != MISSING} - {NOBODY}
     if unmarked := sorted(handed_in - marks.keys()):
         warn(f"{name}: handed in a file, but not yet given a mark: {'; '.join(unmarked)}.")
@@ -54,7 +58,7 @@ def write_upload(
             status = theirs[person.label].status if person.label in theirs else MISSING
             records.append([*person.record, show(marks.get(person.label)), status])
         text = "\ufeff" + _as_text(records, book.separator)
-    elif fault := _worksheet_fault(roster, rows):
+    elif fault := _worksheet_fault(roster, book.rows, name):
         warn(f"{name}: nothing was written for Moodle, since {fault}.")
         return
     else:
@@ -121,11 +125,12 @@ def _canvas_column(roster: Roster, assignment: Assignment) -> int | None:
     return None
 
 
-def _worksheet_fault(roster: Roster, rows: list[Row]) -> str:
+def _worksheet_fault(roster: Roster, rows: list[Row], name: str) -> str:
     numbers = {person.number for person in roster.people}
-    labels = [label_of(PurePosixPath(row.file)) for row in rows]
-    fits = [label.id in numbers for label in labels if label and label.site == MOODLE and label.id]
-    if 2 * sum(fits) < len(fits):
+    labels = [(row.assignment, label_of(PurePosixPath(row.file))) for row in rows]
+    found = [(of, label.id) for of, label in labels if label and label.site == MOODLE and label.id]
+    fitting = {of for of, participant in found if participant in numbers}
+    if name not in fitting and (fitting - {""} or name in dict(found)):
         return "the worksheet is another assignment's. Give this one's as ROSTER"
     if not number(roster.value(roster.people[0].record, "maximum")):
         return "the worksheet has no maximum grade. Set the assignment's grade type to Point"

@@ -92,7 +92,7 @@ def test_a_corrected_id_makes_two_students_until_the_register_says_otherwise(cou
     course.grade(files, [HEADINGS, OTHER, BO])
     assert "Ann Lee (12) is taken to be another student than Ann Lee" in course.notes
     rows = table(course.files / "students.csv")
-    rows = [row | {"ids": row["ids"].replace("10", "12")} for row in rows]
+    rows = [row | ({"formerly": "Ann Lee"} if row["ids"] == "12" else {}) for row in rows]
     save(course.files / "students.csv", rows, "utf-16", ";")
     assert course.grade(files, [HEADINGS, OTHER, BO]) == {"Ann Lee": 5, "Bo Ng": 3}
     assert uploaded(course) == {"12": "5", "11": "3"} and not course.rows(status="missing")
@@ -156,7 +156,7 @@ def test_a_name_within_a_longer_one(tmp_path, recwarn, verdict, names):
         recwarn.clear()
         (each,) = gather(folder_of(tmp_path / str(n), {f"{name}.ipynb": work(5)}), TINY, roster)
         assert each.row.student == ("?" if verdict == "unmatched" else "Ann Lee"), name
-        assert ("Ann Lee only as part" in each.row.status) == (verdict == "unmatched"), name
+        assert ("Ann Lee, but has more" in each.row.status) == (verdict == "unmatched"), name
         assert any("went to" in str(w.message) for w in recwarn) == (verdict == "noted"), name
 
 
@@ -167,6 +167,7 @@ def test_a_file_that_went_astray_is_put_right_as_the_note_says(course):
     course.grade(files, [HEADINGS, ANN, BO, ["Ann Lee Smith", "12"]])
     assert uploaded(course) == {"12": "5", "11": "3"}
     assert course.changes() == [("Ann Lee", "5", "")]
+    assert not (course.files / "feedback/tiny/Ann Lee.html").exists()
 
 
 @pytest.mark.parametrize("number", ["10", "12"], ids=["kept", "renumbered"])
@@ -239,3 +240,94 @@ def test_a_row_that_is_lost_is_called_so_and_is_in_the_backups(course):
     assert any(
         row["score"] == "7" for path in course.files.glob("backups/*") for row in table(path)
     )
+
+
+@pytest.mark.parametrize(("path", "first"), [("Ann Lee", [["name"], ["Ann Lee"]]), ("ann", None)])
+def test_a_student_with_no_id_is_joined_to_their_marks_as_the_note_says(course, path, first):
+    files, roster = {f"{path}/a.ipynb": work(5)}, [["name"], ["Ann Roy"]]
+    course.grade(files, first)
+    course.grade(files, roster)
+    assert f"not in the upload: {path}. For one who" in course.notes
+    *others, hers = table(course.files / "students.csv")
+    save(course.files / "students.csv", [*others, hers | {"formerly": path}])
+    for _ in range(2):
+        assert course.grade(files, roster) == {"Ann Roy": 5} and len(course.rows()) == 1
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "Jo Li 20260004.ipynb",
+        "Jo Li/20260004.ipynb",
+        "PS_joli2_attempt_2026-10-10-10-22-10_a.ipynb",
+    ],
+)
+def test_a_file_with_anothers_id_does_not_go_by_its_name(course, path):
+    roster = [["name", "id", "username"], ["Jo Li", "20260003", "joli"]]
+    assert course.grade({path: work(5)}, roster) == {} and course.rows(status="unmatched")
+
+
+@pytest.mark.parametrize(
+    "form", ["lijo_{}_90_a.ipynb", "{}-70 - Jo Li - Oct 9, 2026 922 AM/a.ipynb"]
+)
+def test_two_whom_the_site_tells_apart_are_listed_until_one_is_put_in_a_folder(course, form):
+    files, roster = {form.format(31): work(2), form.format(41): work(5)}, [["name"], ["Jo Li"]]
+    assert course.grade(files, roster) == {} and len(course.rows(status="unmatched")) == 2
+    assert course.grade(files | {f"Jo Li/{form.format(31)}": work(2)}, roster) == {"Jo Li": 2}
+
+
+def test_a_folder_settles_a_file_that_the_site_named_otherwise(course):
+    path = "12-70 - Annie Lee - Oct 9, 2026 922 AM/a.ipynb"
+    assert course.grade({path: work(5)}, [HEADINGS, ANN]) == {}
+    assert course.grade({f"Ann Lee/{path}": work(5)}, [HEADINGS, ANN]) == {"Ann Lee": 5}
+
+
+def test_ids_that_are_places_in_the_list_join_and_part_nobody(course):
+    def numbered(*names):
+        return [HEADINGS, *([name, str(n)] for n, name in enumerate(names, 1))]
+
+    files = {"Ann Lee.ipynb": work(5), "Di Fox.ipynb": work(3)}
+    course.grade(files, numbered("Bo Ng", "Cy Wu", "Ann Lee", "Di Fox"))
+    course.grade(files, numbered("Bo Ng", "Cy Wu", "Sam Lee", "Ed Orr", "Di Fox"))
+    assert uploaded(course) == {"5": "3"}
+
+
+def test_a_whole_class_with_new_long_ids_keeps_its_marks(course):
+    names, files = ["Ann Lee", "Bo Ng", "Cy Wu"], {"Ann Lee.ipynb": work(5)}
+    for first in (100_000, 200_000):
+        course.grade(files, [HEADINGS, *([name, str(n)] for n, name in enumerate(names, first))])
+    assert uploaded(course) == {"200000": "5"}
+
+
+def test_namesakes_without_ids_are_followed_by_their_other_columns(course):
+    first, second, files = ["Jo Li", "A"], ["Jo Li", "B"], {"Jo Li (A)/x.ipynb": work(5)}
+    for rows in ([first, second], [second, first]):
+        course.grade(files, [["name", "section"], *rows])
+    assert [row["tiny score"] for row in table(course.files / "upload/tiny.csv")] == ["", "5"]
+
+
+@pytest.mark.parametrize(("listed", "marks"), [([1, 3], ["3", ""]), ([1, 2, 3], ["3", "5", ""])])
+def test_a_worksheet_without_addresses_goes_by_its_numbers(course, listed, marks):
+    sheet = [[*record[:2], *record[3:]] for record in worksheet()]
+    files = {"Jo Li_701_assignsubmission_file/a.ipynb": work(5)}
+    files["Ada_L Lovelace_700_assignsubmission_file/a.ipynb"] = work(3)
+    course.grade(files, sheet[:3])
+    course.grade(files, [sheet[n] for n in (0, *listed)])
+    assert [row["Grade"] for row in table(course.files / "upload/tiny.csv")] == marks
+
+
+def test_a_worksheet_says_nothing_of_another_assignment(course):
+    course.grade({"Ada_L Lovelace_700_assignsubmission_file/a.ipynb": work(5)}, worksheet())
+    course.grade({"Ada_L Lovelace.ipynb": work(5, assignment=course.masters["tiny2"])})
+    assert [row["late"] for row in course.rows(student="Ada")] == ["late", ""]
+    assert not (course.files / "upload/tiny2.csv").exists()
+
+
+def test_a_lost_register_stops_the_grading(course):
+    files = {"Ann Lee/a.ipynb": work(5)}
+    course.grade(files, [HEADINGS, ANN])
+    (course.files / "students.csv").unlink()
+    with pytest.raises(Refusal, match=r"students\.csv is missing"):
+        course.grade(files, [HEADINGS, OTHER])
+    (course.files / "kept/roster.csv").unlink()
+    assert course.grade(files, [HEADINGS, ANN]) == {"Ann Lee": 5}
