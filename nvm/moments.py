@@ -137,6 +137,8 @@ def moment(
         if unknowns <= LARGEST_DENSE_HIERARCHY and (left := np.isnan(values)).any():
             values[left] = moments_in_time.by_floats(model, i + j, weights, start, grid[left])
     if (left := np.isnan(values)).any():
+        values[left] = moments_in_time.by_series(model, i, j, start, grid[left])
+    if (left := np.isnan(values)).any():
         values[left] = moments_in_time.by_inversion(model, i, j, start, grid[left], tau)
     return values
 

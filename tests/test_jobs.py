@@ -97,7 +97,8 @@ SLOW_CALLS = {
     "evolve, by squaring": lambda: nvm.evolve(nvm.Model(N_v=9, a_v=1e-6), 1e6, (0, 0)),
     "evolve, by Krylov": lambda: nvm.evolve(nvm.Model(N_v=5000, a_v=1e-5), 1e4, (0, 0)),
     "moment, in floats": lambda: nvm.moment(BIG, 1, 0, range(9), (150, 0)),
-    "moment, by inversion": lambda: nvm.moment(BIG, 3, 3, 1e-9, (0, 0)),
+    "moment, by series": lambda: nvm.moment(BIG, 3, 3, 1e-9, (0, 0)),
+    "moment, by inversion": lambda: nvm.moment(BIG, 3, 3, 1, (0, 0)),
     "autocorrelation": lambda: nvm.autocorrelation(BIG, range(9)),
     "shape": lambda: nvm.shape([1, 2, 1]),
     "correlations": lambda: nvm.network.correlations(np.ones((9, 9)), 0.1, 1, {0}),
@@ -121,7 +122,7 @@ def test_every_call_that_can_be_slow_shows_progress(name, monkeypatch, capsys):
     "call",
     [
         "nvm.evolve(nvm.Model(N_v=999, N_c=999, h_c=1e-9), 1e9, (0, 0))",
-        "nvm.moment(nvm.Model(N_v=100, N_c=100), 60, 60, 1e-3, (0, 0))",
+        "nvm.moment(nvm.Model(N_v=100, N_c=100), 60, 60, 0.1, (0, 0))",
         "nvm.stationary(nvm.Model(N_v=2000, N_c=2000))",
     ],
 )

@@ -4,15 +4,15 @@ import collections
 import dataclasses
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
 
-from . import Refusal, warn
+from . import Refusal
 from .collecting import File, Unusable, collect, look_inside, unpack
 from .master import Assignment
 from .matching import Matcher, telling
+from .owners import find_owners
 from .reading import Work, guess_assignment, read_work
 from .restoring import answered, restore
 from .roster import Roster
@@ -21,12 +21,9 @@ from .scoring import Result
 from .students import (
     BLACKBOARD,
     CANVAS,
-    MOODLE,
     by_student,
     canvas_folders,
     label_of,
-    number_of,
-    read_label,
 )
 
 # What a repository or a course site puts beside the work.
@@ -73,11 +70,9 @@ def gather(
     if roster:
         work = [file for file in files if file.opener and not PACKAGING.fullmatch(file.path.name)]
         hand_ins = [each for file in work for each in _open("", file, assignments)]
-        matcher = Matcher(roster, assignments, [*known, *(each.row for each in hand_ins)])
-        owners = {(r.file_key, r.work_key): r.student for r in known if r.student != NOBODY}
+        find_owners([each.row for each in hand_ins], known, roster, assignments)
         for each in hand_ins:
-            _identify(each, matcher, owners.get((each.row.file_key, each.row.work_key), ""))
-        _list_namesakes([each for each in hand_ins if each.row.student != NOBODY], known, matcher)
+            each.notebook = None if each.row.student == NOBODY else each.notebook
     else:
         hand_ins = []
         for student, theirs in by_student(files, assignments).items():
@@ -124,49 +119,6 @@ def _open(
         each.row.rank = (answered(each.notebook), each.modified)
     each.row.work_key = key(data)
     yield each
-
-
-def _identify(each: HandIn, matcher: Matcher, owner: str) -> None:
-    """A file that was graded before keeps its ``owner``, whatever has become of the roster."""
-    row, path = each.row, PurePosixPath(each.row.file)
-    people, label = matcher.people(path, row.assignment), label_of(path)
-    fits = " and ".join(person.label for person in people) or "nobody on the roster"
-    unsure, unlikely = matcher.doubts(path, people[0]) if len(people) == 1 else (True, True)
-    row.student = owner or (NOBODY if unlikely else fits)
-    if row.student == NOBODY:
-        fits += ", but has more to the name, or another id" * (len(people) == 1)
-        row.outcome, each.notebook = f"unmatched: its path fits {fits}", None
-    elif not unlikely and (row.student != fits or (unsure and not owner)):
-        warn(
-            f"{path} went to {row.student}. If it is another's, add them to the roster and "
-            "delete its row."
-        )
-    # Another assignment's worksheet has other numbers, and says nothing about this one.
-    elsewhere = matcher.numbered and row.assignment not in {*matcher.numbered, ""}
-    for person in (person for person in people if person.late and person.label == row.student):
-        if label.id == person.number if label and label.site == MOODLE else not elsewhere:
-            row.late = "late"
-
-
-def _list_namesakes(hand_ins: list[HandIn], known: Sequence[Row], matcher: Matcher) -> None:
-    """Two whom the course site tells apart are not one, though only one is on the roster."""
-    numbers, owned = (
-        collections.defaultdict(set),
-        {(r.file_key, r.work_key) for r in known if r.student != NOBODY},
-    )
-    for row in [*known, *(each.row for each in hand_ins)]:
-        numbers[row.student, row.assignment].add(number_of(PurePosixPath(row.file)))
-    for each in hand_ins:
-        row, new = each.row, (each.row.file_key, each.row.work_key) not in owned
-        found = numbers[row.student, row.assignment] - {""}
-        path = PurePosixPath(row.file)
-        # A folder with the student's name settles it.
-        filed = len(
-            matcher.people(PurePosixPath(*takewhile(lambda p: not read_label(p), path.parts)))
-        )
-        if new and row.assignment and len(found) > 1 and number_of(path) and not filed:
-            row.outcome = f"unmatched: the course site has two students who fit {row.student}"
-            row.student, each.notebook = NOBODY, None
 
 
 def _refuse_a_folded_class(

@@ -37,6 +37,26 @@ def by_floats(
     return values
 
 
+def by_series(model: Model, i: int, j: int, start: Index, times: FloatArray) -> FloatArray:
+    """By Taylor's series; nan at times so late that a term might exceed the one before."""
+    with hierarchy.precision(model, i + j, extra=230), jobs.progress("moment") as report:
+        rows = {k: row for block in hierarchy.equations(model, i + j) for k, row in block.items()}
+        weights = hierarchy.power_weights(model, i, j)
+        early = times * float(max(sum(map(abs, row.values())) for row in rows.values())) < 1
+        t = np.array([Decimal(time) for time in times[early]])
+        derivative = hierarchy.initial_values(model, i + j, start)
+        total, factor, rest, k = 0 * t, t**0, Decimal("inf"), 0  # factor is t**k / k!
+        while len(t) and rest > AGREEMENT * total.min() / 1000 + UNDERFLOW:
+            total += factor * hierarchy.combine(weights, derivative)
+            derivative = {key: hierarchy.combine(row, derivative) for key, row in rows.items()}
+            factor, k = factor * t / (k + 1), k + 1
+            rest = 2 * factor.max() * sum(weights.values()) * max(map(abs, derivative.values()))
+            report(k / (k + 50))
+    values = np.full(len(times), np.nan)
+    values[early] = np.maximum(total, 0)
+    return values
+
+
 def by_inversion(
     model: Model, i: int, j: int, start: Index, times: FloatArray, tau: float
 ) -> FloatArray:
