@@ -93,7 +93,7 @@ def read_roster(path: Path) -> Roster:
         _add(roster, (record + [""] * len(roster.headings))[: len(roster.headings)], path)
     if not roster.people:
         raise Refusal(f"{path} lists no students")
-    _tell_apart(roster.people)
+    _tell_apart(roster)
     return roster
 
 
@@ -127,14 +127,15 @@ def _add(roster: Roster, record: list[str], path: Path) -> None:
         roster.people.append(Person(name, number, ids, bool(late), record))
 
 
-def _tell_apart(people: list[Person]) -> None:
+def _tell_apart(roster: Roster) -> None:
     """Namesakes who have no id get one: a cell in which they differ, or else their place."""
     namesakes = collections.defaultdict(list)
-    for person in people:
+    for person in roster.people:
         namesakes[person.name.casefold()].append(person)
     for group in namesakes.values():
-        columns = [*zip(*(p.record for p in group), strict=True), range(1, len(group) + 1)]
-        marks = next(cells for cells in columns if all(cells) and len(set(cells)) == len(group))
+        columns = [[f"{h} {p.record[n]}" for p in group] for n, h in enumerate(roster.headings)]
+        places = [str(place + 1) for place in range(len(group))]
+        marks = next((cells for cells in columns if len(set(cells)) == len(group)), places)
         for person, mark in zip(group, marks, strict=True):
-            person.ids = person.ids or [str(mark)] * (len(group) > 1)
+            person.ids = person.ids or [mark.strip()] * (len(group) > 1)
             person.label = f"{person.name} ({person.ids[0]})" if len(group) > 1 else person.name

@@ -300,7 +300,7 @@ def test_a_whole_class_with_new_long_ids_keeps_its_marks(course):
 
 
 def test_namesakes_without_ids_are_followed_by_their_other_columns(course):
-    first, second, files = ["Jo Li", "A"], ["Jo Li", "B"], {"Jo Li (A)/x.ipynb": work(5)}
+    first, second, files = ["Jo Li", "A"], ["Jo Li", "B"], {"Jo Li (section A)/b.ipynb": work(5)}
     for rows in ([first, second], [second, first]):
         course.grade(files, [["name", "section"], *rows])
     assert [row["tiny score"] for row in table(course.files / "upload/tiny.csv")] == ["", "5"]
