@@ -11,7 +11,6 @@ from nvm._engine.jobs import Report
 
 TOLERANCE = 1e-11  # for one stage, summed over all states
 LARGE = 50_000  # states; with fewer, the small matrices soon cost more than a fresh start
-BRIEF = 135_000  # ticks, in a stage that is held back by a moving edge and not by stiffness
 SAMPLED = 127  # one state in so many shows whether the rest are worth a look
 GLANCE = 3 * TOLERANCE / SAMPLED
 
@@ -24,21 +23,25 @@ ZEROS = np.roots([math.comb(5, k) / math.perm(11, k) for k in range(5, -1, -1)])
 Stage = Iterator[tuple[FloatArray, float]]
 
 
-def stage(rates: FloatArray, P: FloatArray, times: FloatArray, report: Report) -> Stage:
+def stage(
+    rates: FloatArray, P: FloatArray, times: FloatArray, brief: bool, report: Report
+) -> Stage:
     """Enlarge the basis until its last vectors hardly matter. End at the first time that fails.
 
-    A brief stage needs vectors in proportion to its length, so the next aims just short of all.
+    A ``brief`` stage is held back by a moving edge, and not by stiffness. It needs vectors in
+    proportion to its length, so the next aims just short of all.
     """
     largest = 80 if P.size > LARGE else 40
-    brief = P.size > LARGE and times[-1] * rates.sum(axis=0).max() < BRIEF
     space = Krylov(rates, P, times[-1] / (70 if brief else 45), largest, report)
     for t in times:
         while not space.settled(t):
             if space.size == largest:
                 return
-            space.grow(max(space.size + 4, 56 * brief), passes=1 if brief else 3)
+            # With an edge to follow, fewer than 56 vectors are not worth a look.
+            following = brief and space.size >= 28
+            space.grow(max(space.size + 4, 56 * following), passes=1 if brief else 3)
         used = space.size / largest
-        yield space.at(t), 2.2 - 1.3 * used if brief else 100 ** (1 - used) + 0.5
+        yield space.at(t), 2.2 - 1.3 * used if brief and used > 0.5 else 100 ** (1 - used) + 0.5
 
 
 class Krylov:

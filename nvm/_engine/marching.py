@@ -21,6 +21,7 @@ RIPPLES = 1e-11  # the probability at the fringes of a result that may be the me
 
 SWEPT = 1000  # states; fewer are not worth the compiled ticks
 THIN = 8  # columns
+BRIEF = 135_000  # ticks, in a stage that is not stiff
 KEPT_WHOLE = 2000  # states, in a grid too small to need a window
 LARGEST_KRYLOV = 1_100_000  # states: about 3 GB
 CHECKPOINTS = np.array([1 / 8, 1 / 4, 1 / 2, 3 / 4])
@@ -60,7 +61,8 @@ def march(
         if span <= affordable:
             stage = by_ticks(tick, P[window].ravel(), clock * (stops - now), tell)
         else:
-            stage = krylov.stage(inside, P[window], stops - now, tell)
+            brief = thin and not leap and span * clock < BRIEF
+            stage = krylov.stage(inside, P[window], stops - now, brief, tell)
         margin, lost = max(0.6 * margin, 0.15), False
         for stop, (found, ease) in zip(stops, stage, strict=False):
             if lost := not abs(found.sum() - 1) < TOLERANCE:
