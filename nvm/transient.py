@@ -32,8 +32,8 @@ def evolve(model: Model, times: ArrayLike, start: Any) -> Distribution:
     Parameters
     ----------
     model : Model
-        With up to 250,000 states any time takes seconds: up to about 20, when a sharp edge must
-        be followed across a long, full grid. Beyond a million states the work grows
+        With up to 250,000 states any time takes seconds. The slowest case, under half a minute,
+        is a sharp edge that crosses a long, full grid. Beyond a million states the work grows
         as states × time × the fastest rate, and more than about two minutes' is refused.
     times : array_like
         Up to 4 million sorted times, for up to 100 million probabilities in all.
