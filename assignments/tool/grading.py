@@ -11,7 +11,7 @@ from .gradebook import Gradebook, back_up, merge, read_gradebook, write_gradeboo
 from .limits import Limits, cores, refuse_windows
 from .master import Assignment
 from .pages import feedback_path, write_pages
-from .register import enrol, new_names, read_register, write_register
+from .register import REGISTER, enrol, new_names, read_register, write_register
 from .roster import Roster, read_roster
 from .rows import MISSING, Row, key
 from .saving import save
@@ -23,7 +23,7 @@ from .students import MOODLE
 from .upload import write_upload
 from .writing import writing_of
 
-LAST_WRITTEN, REGISTER = "kept/gradebook.csv", "students.csv"
+LAST_WRITTEN = "kept/gradebook.csv"
 Announce = Callable[[list[Change]], None]
 
 
@@ -65,7 +65,8 @@ def grade(
 
     hand_ins = gather(submissions, assignments, people, rows)
     if roster:  # The class list may lie among the hand-ins.
-        hand_ins = [each for each in hand_ins if each.row.work_key != key(roster.read_bytes())]
+        roster_key = key(roster.read_bytes())
+        hand_ins = [each for each in hand_ins if each.row.work_key != roster_key]
     hand_ins, main = _select(hand_ins, rows, only)
     _run(hand_ins, assignments, limits, folder, jobs or cores())
 

@@ -83,6 +83,13 @@ def telling(part: str, assignments: Collection[str]) -> str:
     return squeezed(re.sub(rf"\b({filler})\b", "", " ".join(words(part))).split())
 
 
+def numbered_by(roster: Roster, rows: Sequence[Row]) -> set[str]:
+    """The assignments with a file that bears one of this roster's own numbers."""
+    numbers = {(roster.site, person.number) for person in roster.people if person.number}
+    labels = ((row.assignment, label_of(PurePosixPath(row.file))) for row in rows)
+    return {of for of, label in labels if label and (label.site, label.id) in numbers}
+
+
 class Matcher:
     """A full name, an email address or a long id counts anywhere in a path.
 
@@ -110,14 +117,9 @@ class Matcher:
                 self.whole[form].add(person)
                 if forms[form]:
                     self.anywhere[form].add(person)
-        paths = {PurePosixPath(row.file): row.assignment for row in rows}
-        self.numbered = {
-            assignment
-            for path, assignment in paths.items()
-            if (label := label_of(path)) and label.site == roster.site and label.id in self.numbers
-        }
+        self.numbered = numbered_by(roster, rows)
         self.beside = collections.defaultdict(set)
-        for part in {part for path in paths for part in path.parts}:
+        for part in {part for row in rows for part in PurePosixPath(row.file).parts}:
             for span, fits in self._spans(part).items():
                 for word in _adjoining(part, *span):
                     self.beside[word].add(frozenset(fits))
@@ -174,9 +176,7 @@ class Matcher:
         return telling(part, self.assignments)
 
     def _labelled(self, label: Label, assignment: str) -> set[Person]:
-        # Canvas writes a name as one small word. In Ann_Lee_12_10_2026 the numbers are a date.
-        typed = label.site == CANVAS and re.search("[A-Z_]", label.name)
-        named = self._mentioned(label.name) if typed else set()
+        named = self._mentioned(label.name) if label.typed else set()
         if label.site == self.roster.site:
             if (owner := self.numbers.get(label.id)) and (owner in named or not named):
                 return {owner}
@@ -189,11 +189,9 @@ class Matcher:
         for name in names:
             if fits := self.whole.get(squeezed(words(name))):
                 return fits
-        return (
-            set()
-            if label.site in (MOODLE, BLACKBOARD)
-            else self._mentioned(f"{label.name} {label.id}")
-        )
+        if label.site in (MOODLE, BLACKBOARD):
+            return set()
+        return self._mentioned(f"{label.name} {label.id}")
 
     def _mentioned(self, part: str) -> set[Person]:
         """Those whom every mention fits, or else all who are mentioned."""

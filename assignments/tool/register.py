@@ -17,6 +17,7 @@ from .rows import NOBODY, Row
 from .spreadsheet import Table, read_table, write_table
 from .students import read_label
 
+REGISTER = "students.csv"
 COLUMNS = ("student", "name", "ids", "formerly")
 BETWEEN = " | "
 Links = dict["Entry", Person]

@@ -18,13 +18,7 @@ from .restoring import answered, restore
 from .roster import Roster
 from .rows import NOBODY, Row, key
 from .scoring import Result
-from .students import (
-    BLACKBOARD,
-    CANVAS,
-    by_student,
-    canvas_folders,
-    label_of,
-)
+from .students import BLACKBOARD, CANVAS, by_student, canvas_folders, label_of
 
 # What a repository or a course site puts beside the work.
 PACKAGING = re.compile(

@@ -36,6 +36,11 @@ class Label:
     when: float | None
 
     @property
+    def typed(self) -> bool:
+        """Canvas writes a name as one small word. In Ann_Lee_12_10_2026 the numbers are a date."""
+        return self.site == CANVAS and bool(re.search("[A-Z_]", self.name))
+
+    @property
     def student(self) -> str:
         if self.site == BLACKBOARD:
             return self.name.rpartition("_")[2]
@@ -58,13 +63,9 @@ def label_of(path: PurePosixPath) -> Label | None:
 
 
 def number_of(path: PurePosixPath) -> str:
-    """The student's number on the course site.
-
-    Canvas writes a name as one small word, so in Ann_Lee_12_10_2026 the numbers are a date.
-    """
+    """The student's number on the course site."""
     label = label_of(path)
-    typed = label and label.site == CANVAS and not re.fullmatch("[^A-Z_]+", label.name)
-    return label.id if label and not typed else ""
+    return label.id if label and label.name and not label.typed else ""
 
 
 def _time(text: str) -> float | None:

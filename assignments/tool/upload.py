@@ -9,7 +9,8 @@ from pathlib import Path, PurePosixPath
 from . import warn
 from .gradebook import Gradebook
 from .master import Assignment
-from .matching import words
+from .matching import numbered_by, words
+from .register import REGISTER
 from .roster import Roster
 from .rows import MISSING, NOBODY, Row, show
 from .saving import save
@@ -43,7 +44,7 @@ def write_upload(
         warn(
             f"{name}: not on the roster, so not in the upload: {'; '.join(strangers)}. For one who "
             f"is there under a new name, type the old one under formerly in that student's "
-            f"row of {folder.with_name('students.csv')}."
+            f"row of {folder.with_name(REGISTER)}."
         )
     handed_in = {row.student for row in rows if row.outcome != MISSING} - {NOBODY}
     if unmarked := sorted(handed_in - marks.keys()):
@@ -126,11 +127,10 @@ def _canvas_column(roster: Roster, assignment: Assignment) -> int | None:
 
 
 def _worksheet_fault(roster: Roster, rows: list[Row], name: str) -> str:
-    numbers = {person.number for person in roster.people}
-    labels = [(row.assignment, label_of(PurePosixPath(row.file))) for row in rows]
-    found = [(of, label.id) for of, label in labels if label and label.site == MOODLE and label.id]
-    fitting = {of for of, participant in found if participant in numbers}
-    if name not in fitting and (fitting - {""} or name in dict(found)):
+    fitting = numbered_by(roster, rows)
+    labels = (label_of(PurePosixPath(row.file)) for row in rows if row.assignment == name)
+    has_numbers = any(label and label.site == MOODLE and label.id for label in labels)
+    if name not in fitting and (fitting - {""} or has_numbers):
         return "the worksheet is another assignment's. Give this one's as ROSTER"
     if not number(roster.value(roster.people[0].record, "maximum")):
         return "the worksheet has no maximum grade. Set the assignment's grade type to Point"

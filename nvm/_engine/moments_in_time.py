@@ -16,13 +16,18 @@ UNDERFLOW = Decimal("1e-325")  # anything less is 0 in a float
 EFFORTS = (32, 64, 128, 256, 512, 1024, 2048, 4096)
 
 
+def _equations(model: Model, order: int) -> dict[Index, Combination]:
+    """The hierarchy's blocks, as one table."""
+    return {key: row for block in hierarchy.equations(model, order) for key, row in block.items()}
+
+
 def by_floats(
     model: Model, order: int, weights: Combination, start: Index, times: FloatArray
 ) -> FloatArray:
     """By the matrix exponential; nan wherever rounding might have cost one of the ten digits."""
     from scipy.linalg import expm
 
-    rows = {key: row for block in hierarchy.equations(model, order) for key, row in block.items()}
+    rows = _equations(model, order)
     A = np.array([[row.get(index, 0) for index in rows] for row in rows.values()], dtype=float)
     w = np.array([weights.get(index, 0) for index in rows], dtype=float)
     C = np.array(list(hierarchy.initial_values(model, order, start).values()), dtype=float)
@@ -40,8 +45,7 @@ def by_floats(
 def by_series(model: Model, i: int, j: int, start: Index, times: FloatArray) -> FloatArray:
     """By Taylor's series; nan at times so late that a term might exceed the one before."""
     with hierarchy.precision(model, i + j, extra=230), jobs.progress("moment") as report:
-        rows = {k: row for block in hierarchy.equations(model, i + j) for k, row in block.items()}
-        weights = hierarchy.power_weights(model, i, j)
+        rows, weights = _equations(model, i + j), hierarchy.power_weights(model, i, j)
         early = times * float(max(sum(map(abs, row.values())) for row in rows.values())) < 1
         t = np.array([Decimal(time) for time in times[early]])
         derivative = hierarchy.initial_values(model, i + j, start)
